@@ -1,0 +1,62 @@
+use std::path::PathBuf;
+
+use glam::DVec2;
+use serde_json::json;
+
+use super::report::{self, exact};
+use super::{Done, input, values};
+use crate::Error;
+
+#[derive(clap::Args)]
+#[command(after_help = "The normal is along du × dv. A curvature is positive where the surface bends away from it.")]
+pub(super) struct Arguments {
+    #[arg(value_name = "MODEL", help = input::MODEL_HELP)]
+    model: PathBuf,
+    /// Which face, from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    face: usize,
+    /// The place, in the face's own domain
+    #[arg(long, value_name = "U,V", value_parser = values::uv, allow_hyphen_values = true)]
+    uv: DVec2,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(&Arguments { ref model, face, uv, json }: &Arguments) -> Result<Done, Error> {
+    let (name, model) = (model.display(), input::load(model)?);
+    let count = model.faces().len();
+    let missing = || Error::Options(format!("{name}: there is no face {face}; it has {count}, counted from 0"));
+    let surface = model.faces().get(face).ok_or_else(missing)?.surface();
+    for ((knots, t), letter) in surface.axes().iter().zip(uv.to_array()).zip(['u', 'v']) {
+        let [low, high] = knots.domain();
+        if !(low..=high).contains(&t) {
+            let [t, low, high] = [t, low, high].map(exact);
+            return Err(Error::Options(format!(
+                "{name}: {letter} = {t} is outside the domain of face {face}, {low} to {high}"
+            )));
+        }
+    }
+
+    let [point, du, dv] = surface.point_and_tangents(uv).map(|vector| (vector + 0.0).to_array());
+    let (normal, curvature) = (surface.normal(uv).map(|normal| (normal + 0.0).to_array()), surface.curvature(uv));
+    let (gaussian, mean, principal) =
+        (curvature.map(|c| c.gaussian), curvature.map(|c| c.mean), curvature.map(|c| c.principal));
+    let reversed = model.topology().reversed[face];
+    let value = json!({
+        "point": point, "du": du, "dv": dv, "normal": normal,
+        "gaussian": gaussian, "mean": mean, "principal": principal, "reversed": reversed,
+    });
+    let or_undefined = |text: Option<String>| text.unwrap_or("undefined".into());
+    let rows = [
+        ("point", report::list(point)),
+        ("du", report::list(du)),
+        ("dv", report::list(dv)),
+        ("normal", or_undefined(normal.map(report::list))),
+        ("gaussian", or_undefined(gaussian.map(exact))),
+        ("mean", or_undefined(mean.map(exact))),
+        ("principal", or_undefined(principal.map(report::list))),
+        ("mesh faces", if reversed { "against the normal" } else { "along the normal" }.into()),
+    ];
+    report::print(json, &value, &rows).map(|()| Done::Fully)
+}

@@ -1,0 +1,125 @@
+//! The flags that several commands share.
+
+use clap::Args;
+use glam::DVec3;
+
+use super::values;
+use crate::render::{Background, Normals, Picture, Shading, View};
+use crate::{Error, Method, Options, Tolerance};
+
+/// More threads than this are surely a slip, and starting them would take long.
+const MOST_THREADS: usize = 1024;
+
+#[derive(Args)]
+#[command(next_help_heading = "Meshing")]
+pub(super) struct Meshing {
+    /// How points are chosen [default: adaptive]
+    #[arg(long)]
+    method: Option<Method>,
+    /// The largest distance between mesh and surface: in model units, or as in 0.1% of the diagonal
+    #[arg(long, value_name = "T", value_parser = values::tolerance, allow_hyphen_values = true)]
+    tolerance: Option<Tolerance>,
+    /// The most that the normal may turn within a triangle
+    #[arg(long, value_name = "DEG", value_parser = values::positive, allow_hyphen_values = true)]
+    max_angle: Option<f64>,
+    /// The longest edge, in model units
+    #[arg(long, value_name = "L", value_parser = values::positive, allow_hyphen_values = true)]
+    max_edge: Option<f64>,
+    /// A uniform mesh with N × N cells in each Bézier patch or knot span
+    #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true)]
+    segments: Option<usize>,
+    /// The budget; a request far beyond it is refused
+    #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true, default_value_t = Options::default().max_triangles)]
+    max_triangles: usize,
+    /// How many threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = values::count, allow_hyphen_values = true)]
+    threads: Option<usize>,
+}
+
+impl Meshing {
+    /// Also starts the threads.
+    pub fn start(&self) -> Result<Options, Error> {
+        if self.segments.is_some() && self.method == Some(Method::Adaptive) {
+            return Err(Error::Options(
+                "--segments sets a uniform grid, so it cannot go with --method adaptive".into(),
+            ));
+        }
+        let threads = self.threads.unwrap_or(0).min(MOST_THREADS);
+        let started = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        started.map_err(|error| Error::Options(format!("the threads could not be started: {error}")))?;
+        Ok(Options {
+            method: self.method.unwrap_or(if self.segments.is_some() { Method::Uniform } else { Method::Adaptive }),
+            tolerance: self.tolerance,
+            max_angle: self.max_angle,
+            max_edge: self.max_edge,
+            segments: self.segments,
+            max_triangles: self.max_triangles,
+            progress: None,
+        })
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Picture")]
+pub(super) struct Looks {
+    /// In pixels [default: 1280x720]
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
+    size: Option<[u32; 2]>,
+    /// Samples for each pixel
+    #[arg(long, value_name = "N", value_parser = ["1", "4"], default_value = "4")]
+    msaa: String,
+    /// Where the camera stands [default: so that the model is framed]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::point, allow_hyphen_values = true, conflicts_with = "view")]
+    eye: Option<DVec3>,
+    /// The point in the middle of the picture [default: the model's middle]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::point, allow_hyphen_values = true)]
+    target: Option<DVec3>,
+    /// The direction shown as up [default: 0,0,1; 0,1,0 for the teacup and polygon files]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::point, allow_hyphen_values = true)]
+    up: Option<DVec3>,
+    /// The vertical field of view
+    #[arg(long, value_name = "DEG", value_parser = values::positive, allow_hyphen_values = true, default_value_t = Picture::default().field_of_view)]
+    fov: f64,
+    /// The side to look from
+    #[arg(long, value_name = "SIDE")]
+    view: Option<View>,
+    /// Use a parallel projection
+    #[arg(long)]
+    orthographic: bool,
+    /// `none` for alpha 0, a name such as `white`, `#RRGGBB`, or R,G,B [default: the studio]
+    #[arg(long, value_name = "COLOR", value_parser = values::background)]
+    background: Option<Background>,
+    /// What colours the surface
+    #[arg(long, value_enum, default_value_t)]
+    shading: Shading,
+    /// Where a pixel's normal comes from
+    #[arg(long, value_enum, default_value_t)]
+    normals: Normals,
+    /// Draw the triangles' edges
+    #[arg(long)]
+    wireframe: bool,
+    /// Draw the control points and the lines between them
+    #[arg(long)]
+    control_net: bool,
+}
+
+impl Looks {
+    pub fn picture(&self) -> Result<Picture, Error> {
+        let picture = Picture {
+            size: self.size.unwrap_or(Picture::default().size),
+            multisample: self.msaa == "4",
+            eye: self.eye,
+            target: self.target,
+            up: self.up,
+            field_of_view: self.fov,
+            view: self.view,
+            orthographic: self.orthographic,
+            background: self.background.unwrap_or_default(),
+            shading: self.shading,
+            normals: self.normals,
+            wireframe: self.wireframe,
+            control_net: self.control_net,
+        };
+        picture.check().map(|()| picture)
+    }
+}

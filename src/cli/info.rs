@@ -1,0 +1,57 @@
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::report::{self, short};
+use super::{Done, input};
+use crate::Error;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(value_name = "MODEL", help = input::MODEL_HELP)]
+    model: PathBuf,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
+    let model = input::load(&arguments.model)?;
+    let (bounds, free_edges, polygons) = (model.bounds(), model.free_edges(), model.polygons.triangles().len());
+    let closed = free_edges == 0 && (polygons > 0 || !model.topology().panels.is_empty());
+    let json = json!({
+        "format": model.format,
+        "faces": model.faces().len(),
+        "curves": model.curves,
+        "polygon_triangles": polygons,
+        "unit": null,
+        "bounds": [bounds.min.to_array(), bounds.max.to_array()],
+        "free_edges": free_edges,
+        "closed": closed,
+    });
+    // The box is found to ten digits, so any more would be noise.
+    let step = 10f64.powf(bounds.diagonal().max(f64::MIN_POSITIVE).log10().floor() - 8.0);
+    let tidy = |value: f64| {
+        format!("{:.14e}", (value / step).round() * step)
+            .parse()
+            .ok()
+            .filter(|tidy: &f64| tidy.is_finite())
+            .unwrap_or(value)
+    };
+    let mut rows =
+        vec![("format", model.format.unwrap_or_default().into()), ("faces", model.faces().len().to_string())];
+    rows.extend(
+        [("curves", model.curves), ("polygon triangles", polygons)]
+            .into_iter()
+            .filter(|row| row.1 > 0)
+            .map(|(name, count)| (name, count.to_string())),
+    );
+    rows.extend([
+        ("least corner", report::list(bounds.min.to_array().map(tidy))),
+        ("greatest corner", report::list(bounds.max.to_array().map(tidy))),
+        ("diagonal", short(bounds.diagonal())),
+        ("free edges", free_edges.to_string()),
+        ("closed", if closed { "yes" } else { "no" }.into()),
+    ]);
+    report::print(arguments.json, &json, &rows).map(|()| Done::Fully)
+}

@@ -1,0 +1,46 @@
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::report::{self, short};
+use super::{Done, input, progress};
+use crate::Error;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(value_name = "MODEL", help = input::MODEL_HELP)]
+    model: PathBuf,
+    /// A polygon OBJ file
+    #[arg(value_name = "MESH")]
+    mesh: PathBuf,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
+    let (model, mesh) = (input::load(&arguments.model)?, input::load(&arguments.mesh)?.polygons);
+    if mesh.triangles().is_empty() {
+        return Err(Error::Empty(format!(
+            "{}: it holds no polygons; the model comes first, then the mesh",
+            arguments.mesh.display()
+        )));
+    }
+    let deviation = progress::watching("measuring", None, || model.deviation(&mesh))?;
+    let (triangles, edges) = (mesh.triangles().len(), mesh.edge_report());
+    let json = json!({
+        "deviation": deviation,
+        "triangles": triangles,
+        "open_edges": edges.open,
+        "non_manifold_edges": edges.non_manifold,
+        "misoriented_edges": edges.misoriented,
+    });
+    let rows = [
+        ("deviation", short(deviation)),
+        ("triangles", triangles.to_string()),
+        ("open edges", edges.open.to_string()),
+        ("non-manifold edges", edges.non_manifold.to_string()),
+        ("misoriented edges", edges.misoriented.to_string()),
+    ];
+    report::print(arguments.json, &json, &rows).map(|()| Done::Fully)
+}

@@ -1,0 +1,61 @@
+use std::path::{Path, PathBuf};
+
+use super::flags::{Looks, Meshing};
+use super::{Done, input, render, report};
+use crate::render::Picture;
+use crate::{Error, Options};
+
+const DEFAULT_MODEL: &str = "teaset";
+const FALLBACK_PICTURE: &str = "teaset.png";
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(value_name = "MODEL", help = format!("{} [default: {DEFAULT_MODEL}]", input::MODEL_HELP))]
+    models: Vec<PathBuf>,
+    #[command(flatten)]
+    meshing: Meshing,
+    #[command(flatten)]
+    looks: Looks,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
+    show(arguments, |_, _, why| {
+        Err(Error::Graphics(format!("{why}; `loftsman render MODEL -o FILE.png` needs no window")))
+    })
+}
+
+/// With no model and no window to show the tea set in, it is drawn to a file.
+pub(super) fn run_or_draw(arguments: &Arguments) -> Result<Done, Error> {
+    if !arguments.models.is_empty() {
+        return run(arguments);
+    }
+    show(arguments, |options, picture, why| {
+        let meshed = render::draw(&[DEFAULT_MODEL.into()], options, picture, Path::new(FALLBACK_PICTURE))?;
+        report::to_stdout(format_args!("wrote {FALLBACK_PICTURE}, since {why}"))?;
+        Ok(meshed.done())
+    })
+}
+
+/// `without_window` is told why there is none.
+fn show(
+    arguments: &Arguments,
+    without_window: impl FnOnce(&Options, &Picture, &str) -> Result<Done, Error>,
+) -> Result<Done, Error> {
+    let (options, picture) = (arguments.meshing.start()?, arguments.looks.picture()?);
+    let names = if arguments.models.is_empty() { vec![DEFAULT_MODEL.into()] } else { arguments.models.clone() };
+    let model = input::load_all(&names)?;
+    #[cfg(feature = "viewer")]
+    match crate::viewer::Display::open() {
+        Some(display) => {
+            let file_names: Vec<_> =
+                names.iter().map(|name| name.file_name().unwrap_or_default().to_string_lossy()).collect();
+            display.show(file_names.join(", "), model, options, picture).map(|()| Done::Fully)
+        }
+        None => without_window(&options, &picture, "there is no display to open a window on"),
+    }
+    #[cfg(not(feature = "viewer"))]
+    {
+        drop(model);
+        without_window(&options, &picture, "this build lacks the feature `viewer`")
+    }
+}

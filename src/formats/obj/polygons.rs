@@ -1,0 +1,83 @@
+//! The polygon statements. They are checked here, where their lines are known, and then given to
+//! `tobj`, which pairs each point with its normals and texture coordinates.
+
+use std::fmt::Write;
+
+use glam::{DVec2, DVec3, DVec4};
+
+use super::{index, references};
+use crate::formats::text::{Fault, Word};
+use crate::mesh::{Mesh, Polygon};
+
+#[derive(Default)]
+pub(super) struct Polygons {
+    normals: Vec<DVec3>,
+    textures: Vec<DVec2>,
+    /// The `f` lines in plain form. Index 1 stands for a normal or texture pair that is not given.
+    faces: String,
+}
+
+impl Polygons {
+    pub fn normal(&mut self, keyword: &Word, rest: &[Word]) -> Result<(), Fault> {
+        let [x, y, z] = rest else { return Err(keyword.fault("needs three numbers")) };
+        // Meshers write NaN at a pole, and that is no reason to refuse their triangles.
+        let number = |word: &Word| {
+            word.text.parse().or_else(|_| if word.text.contains("nan") { Ok(f64::NAN) } else { word.number() })
+        };
+        self.normals.push(DVec3::new(number(x)?, number(y)?, number(z)?).normalize_or_zero());
+        Ok(())
+    }
+
+    pub fn texture(&mut self, keyword: &Word, rest: &[Word]) -> Result<(), Fault> {
+        let u = rest.first().ok_or_else(|| keyword.fault("needs a number"))?.number()?;
+        self.textures.push(DVec2::new(u, rest.get(1).map_or(Ok(0.0), |word| word.number())?));
+        Ok(())
+    }
+
+    pub fn face(&mut self, keyword: &Word, rest: &[Word], points: usize) -> Result<(), Fault> {
+        if rest.len() < 3 {
+            return Err(keyword.fault("needs at least three corners"));
+        }
+        self.faces.push('f');
+        for [point, texture, normal] in rest.iter().map(|&word| references(word)) {
+            let optional = |word: Word, count, items| {
+                if word.text.is_empty() { Ok(1) } else { Ok::<_, Fault>(index(word, count, items)? + 2) }
+            };
+            let point = index(point, points, "points")? + 1;
+            let (texture, normal) = (
+                optional(texture, self.textures.len(), "texture pairs")?,
+                optional(normal, self.normals.len(), "normals")?,
+            );
+            _ = write!(self.faces, " {point}/{texture}/{normal}");
+        }
+        self.faces.push('\n');
+        Ok(())
+    }
+
+    pub fn finish(self, points: &[DVec4]) -> Result<Mesh, Fault> {
+        if self.faces.is_empty() {
+            return Ok(Mesh::default());
+        }
+        let mut plain = String::from("vt 0 0\nvn 0 0 0\n");
+        points.iter().for_each(|p| _ = writeln!(plain, "v {:e} {:e} {:e}", p.x, p.y, p.z));
+        self.textures.iter().for_each(|t| _ = writeln!(plain, "vt {:e} {:e}", t.x, t.y));
+        self.normals.iter().for_each(|n| _ = writeln!(plain, "vn {:e} {:e} {:e}", n.x, n.y, n.z));
+        plain.push_str(&self.faces);
+        let options = tobj::LoadOptions { single_index: true, ..Default::default() };
+        let loaded = tobj::load_obj_buf(&mut plain.as_bytes(), &options, |_| Err(tobj::LoadError::OpenFileFailed));
+        let Some(tobj::Model { mesh: read, .. }) = loaded.map_err(Fault::whole)?.0.pop() else {
+            return Ok(Mesh::default());
+        };
+
+        let vertices = Mesh {
+            positions: read.positions.chunks_exact(3).map(DVec3::from_slice).collect(),
+            normals: read.normals.chunks_exact(3).map(DVec3::from_slice).collect(),
+            uvs: read.texcoords.chunks_exact(2).map(DVec2::from_slice).collect(),
+            ..Mesh::default()
+        };
+        // `tobj` lists no sizes when all are triangles.
+        let mut sizes = read.face_arities.iter().map(|&size| size as usize).chain(std::iter::repeat(3));
+        let mut rest = &read.indices[..];
+        Ok(vertices.with_polygons(std::iter::from_fn(|| rest.split_off(..sizes.next()?).map(Polygon))))
+    }
+}

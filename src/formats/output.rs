@@ -1,0 +1,60 @@
+//! Writes a file whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use crate::Error;
+
+/// What a file's contents are written to.
+pub(crate) type Sink<'a> = BufWriter<&'a File>;
+
+/// The contents go to a new file beside `path`, which takes its place only when it is complete.
+pub(crate) fn write_whole(path: &Path, contents: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<(), Error> {
+    replace(path, contents).map_err(|cause| Error::io(path, cause))
+}
+
+fn replace(path: &Path, contents: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<()> {
+    let fill = |file: &File| {
+        let mut sink = BufWriter::with_capacity(1 << 16, file);
+        contents(&mut sink)?;
+        sink.flush()
+    };
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        // A pipe or a device cannot be swapped for a file.
+        return fill(&File::create(path)?);
+    }
+    // Through a link, it is the file behind it that is replaced.
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let draft = tempfile::Builder::new()
+        .prefix(".loftsman-")
+        .make_in(path.parent().unwrap_or(&path), |draft| File::create_new(draft));
+    let draft = draft.map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => io::Error::new(error.kind(), "its folder does not exist"),
+        kind => kind.into(),
+    })?;
+    fill(draft.as_file())?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    draft.persist(&path)?;
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_write_that_fails_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("mesh.obj");
+        fs::write(&path, "old").unwrap();
+        let failed =
+            write_whole(&path, |sink| sink.write_all(&[0; 1 << 20]).and(Err(io::ErrorKind::StorageFull.into())));
+        assert!(failed.unwrap_err().to_string().contains("mesh.obj"));
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,135 @@
+//! The text layer under every reader: encodings, lines, comments, numbers, and where an error is.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// How much of a word an error message repeats.
+const QUOTED_CHARACTERS: usize = 32;
+
+/// What is wrong with a file, before its name is known.
+#[derive(Debug)]
+pub(super) struct Fault {
+    pub line: Option<usize>,
+    pub cause: String,
+}
+
+impl Fault {
+    pub fn at(line: usize, cause: impl ToString) -> Self {
+        Self { line: Some(line), cause: cause.to_string() }
+    }
+
+    pub fn whole(cause: impl ToString) -> Self {
+        Self { line: None, cause: cause.to_string() }
+    }
+}
+
+/// Takes the encoding from a byte-order mark, or from the zero bytes of UTF-16. What is not UTF-8
+/// is read as Windows-1252: only comments and names can differ, since the data is ASCII.
+pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
+    let zeros_at = |offset: usize| {
+        bytes.len() >= 2
+            && bytes.iter().skip(offset).step_by(2).take(64).filter(|&&byte| byte == 0).count() * 3
+                > bytes.len().min(128)
+    };
+    let text = match Encoding::for_bom(bytes) {
+        Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
+        None if zeros_at(1) => UTF_16LE.decode_without_bom_handling(bytes).0,
+        None if zeros_at(0) => UTF_16BE.decode_without_bom_handling(bytes).0,
+        None => str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed),
+    };
+    if text.trim_end_matches('\0').contains('\0') { Err(Fault::whole("this is not a text file")) } else { Ok(text) }
+}
+
+/// A line that holds something, without its comment or the space round it.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    /// From 1.
+    pub number: usize,
+    pub text: &'a str,
+}
+
+/// Lines may end in LF, CRLF or CR.
+pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
+    // Joined files carry a mark in the middle, and old ones end in Ctrl-Z.
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}' | '\0');
+    text.split('\n')
+        .flat_map(|line| line.trim_end_matches('\r').split('\r'))
+        .zip(1..)
+        .map(move |(line, number)| Line {
+            number,
+            text: line.split('#').next().unwrap_or_default().trim_matches(is_blank),
+        })
+        .filter(|line| !line.text.is_empty())
+}
+
+/// A word from a file, safe to print.
+pub(super) fn quoted(word: &str) -> String {
+    let shown: String = word.chars().take(QUOTED_CHARACTERS).flat_map(char::escape_debug).collect();
+    format!("`{shown}{}`", if word.chars().nth(QUOTED_CHARACTERS).is_some() { "…" } else { "" })
+}
+
+/// A number or a name from a file, with its line.
+#[derive(Clone, Copy)]
+pub(super) struct Word<'a> {
+    pub line: usize,
+    pub text: &'a str,
+}
+
+impl Word<'_> {
+    /// Also reads Fortran's `1.0D+00` and the typographic minus sign.
+    pub fn number(self) -> Result<f64, Fault> {
+        let parsed = self.text.parse().or_else(|_| self.text.replace(['D', 'd'], "e").replace('−', "-").parse::<f64>());
+        match parsed {
+            Ok(value) if value.is_finite() => Ok(value),
+            Ok(_) => Err(self.fault("is not a finite number")),
+            Err(_) if has_decimal_comma(self.text) => Err(self.fault(DECIMAL_COMMA)),
+            Err(_) => Err(self.fault("is not a number")),
+        }
+    }
+
+    /// `what` names the count for an error.
+    pub fn count(self, what: &str) -> Result<usize, Fault> {
+        let whole =
+            self.number().ok().filter(|value| value.fract() == 0.0 && (0.0..=f64::from(u32::MAX)).contains(value));
+        whole.map(|value| value as usize).ok_or_else(|| self.fault(&format!("is not {what}")))
+    }
+
+    pub fn fault(self, complaint: &str) -> Fault {
+        Fault::at(self.line, format!("{} {complaint}", quoted(self.text)))
+    }
+}
+
+const DECIMAL_COMMA: &str = "looks like a number with a decimal comma; save the file with decimal points";
+
+fn has_decimal_comma(word: &str) -> bool {
+    let between_digits = |(whole, fraction): (&str, &str)| {
+        whole.ends_with(|c: char| c.is_ascii_digit()) && fraction.starts_with(|c: char| c.is_ascii_digit())
+    };
+    word.split_once(',').is_some_and(between_digits) && word.matches([',', '.']).count() == 1
+}
+
+impl<'a> Line<'a> {
+    /// The words between spaces.
+    pub fn words(self) -> impl Iterator<Item = Word<'a>> + Clone {
+        self.text.split_whitespace().map(move |text| Word { line: self.number, text })
+    }
+
+    /// The words between spaces, commas and semicolons, for a file of bare numbers.
+    pub fn fields(self) -> Result<impl Iterator<Item = Word<'a>> + Clone, Fault> {
+        let parts = self.text.split(|c: char| c.is_whitespace() || c == ';').filter(|part| !part.is_empty());
+        if let Some(text) =
+            parts.clone().find(|part| has_decimal_comma(part)).filter(|_| parts.clone().nth(1).is_some())
+        {
+            return Err(Word { line: self.number, text }.fault(DECIMAL_COMMA));
+        }
+        Ok(parts
+            .flat_map(|part| part.split(','))
+            .filter(|text| !text.is_empty())
+            .map(move |text| Word { line: self.number, text }))
+    }
+
+    pub fn starts_with_number(self) -> bool {
+        self.text.starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c))
+    }
+}

@@ -1,0 +1,73 @@
+//! Counts the edges at which a mesh fails to be a closed, oriented surface.
+
+use rayon::prelude::*;
+
+use super::Mesh;
+
+/// A mesh's edges by kind, after joining vertices whose positions are exactly equal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct EdgeReport {
+    /// Edges of one triangle only: the model's free borders, and any crack.
+    pub open: usize,
+    /// Edges of three triangles or more.
+    pub non_manifold: usize,
+    /// Edges whose two triangles face opposite ways.
+    pub misoriented: usize,
+}
+
+impl Mesh {
+    /// Counts open, non-manifold and misoriented edges.
+    pub fn edge_report(&self) -> EdgeReport {
+        self.count_positions_and_edges().1
+    }
+
+    /// How many distinct positions there are, which the report has to find anyway.
+    pub(crate) fn count_positions_and_edges(&self) -> (usize, EdgeReport) {
+        let weld = self.weld();
+        let mut edges = Vec::with_capacity(3 * self.triangles.len());
+        for triangle in &self.triangles {
+            let [a, b, c] = triangle.map(|vertex| weld.position_of[vertex as usize]);
+            let sides = [(a, b), (b, c), (c, a)].into_iter().filter(|(from, to)| from != to);
+            // The lowest bit is the direction, so that sorting brings an edge's uses together.
+            edges.extend(
+                sides.map(|(from, to)| {
+                    u64::from(from.min(to)) << 33 | u64::from(from.max(to)) << 1 | u64::from(from < to)
+                }),
+            );
+        }
+        edges.par_sort_unstable();
+
+        let mut report = EdgeReport::default();
+        for uses in edges.chunk_by(|a, b| a >> 1 == b >> 1) {
+            match uses {
+                [_] => report.open += 1,
+                [a, b] => report.misoriented += usize::from(a == b),
+                _ => report.non_manifold += 1,
+            }
+        }
+        (weld.first_vertex.len(), report)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DVec3;
+
+    use super::*;
+
+    fn report(triangles: &[[u32; 3]]) -> (usize, usize, usize) {
+        // The last position repeats the first, as -0.
+        let positions = vec![DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z, DVec3::ONE, -DVec3::ZERO];
+        let report = Mesh { positions, triangles: triangles.to_vec(), ..Mesh::default() }.edge_report();
+        (report.open, report.non_manifold, report.misoriented)
+    }
+
+    #[test]
+    fn each_defect_of_a_tetrahedron_is_counted() {
+        assert_eq!(report(&[[5, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]]), (0, 0, 0));
+        assert_eq!(report(&[[0, 2, 1], [0, 1, 3], [0, 3, 2]]), (3, 0, 0));
+        assert_eq!(report(&[[0, 2, 1], [0, 1, 3], [0, 3, 2], [3, 2, 1]]), (0, 0, 3));
+        assert_eq!(report(&[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3], [1, 2, 4]]), (2, 1, 0));
+    }
+}

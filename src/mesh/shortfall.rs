@@ -1,0 +1,78 @@
+use std::fmt;
+
+/// A way in which a mesh is less than what was asked for. Faces count from 0.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Shortfall {
+    /// A face has no triangles, or lacks some.
+    #[non_exhaustive]
+    SkippedFace {
+        /// Which one.
+        face: usize,
+        /// Why.
+        reason: String,
+    },
+    /// The mesh is not shown to be within the tolerance.
+    #[non_exhaustive]
+    Tolerance {
+        /// Where.
+        faces: Vec<usize>,
+        /// What stood in the way.
+        obstacle: Obstacle,
+    },
+    /// The normal turns by more than the largest angle within some triangle.
+    #[non_exhaustive]
+    Angle {
+        /// Where.
+        faces: Vec<usize>,
+        /// What stood in the way.
+        obstacle: Obstacle,
+    },
+    /// Some edge is longer than allowed.
+    #[non_exhaustive]
+    EdgeLength {
+        /// Where.
+        faces: Vec<usize>,
+        /// What stood in the way.
+        obstacle: Obstacle,
+    },
+}
+
+/// Why a limit was not kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Obstacle {
+    /// It would take more triangles than the budget.
+    Budget,
+    /// The number of segments was fixed.
+    Segments,
+    /// It is finer than `f64`, or the fit between the faces, can hold.
+    Precision,
+    /// The normal jumps, as at a cusp, so no triangle is small enough.
+    Cusp,
+}
+
+/// How many faces a message names before it only counts the rest.
+const NAMED_FACES: usize = 12;
+
+impl fmt::Display for Shortfall {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let (limit, faces, obstacle) = match self {
+            Self::SkippedFace { face, reason } => return write!(out, "face {face} was skipped: {reason}"),
+            Self::Tolerance { faces, obstacle } => ("tolerance", faces, obstacle),
+            Self::Angle { faces, obstacle } => ("angle limit", faces, obstacle),
+            Self::EdgeLength { faces, obstacle } => ("edge length limit", faces, obstacle),
+        };
+        let named: Vec<_> = faces.iter().take(NAMED_FACES).map(usize::to_string).collect();
+        write!(out, "the {limit} was not met on face{} {}", if faces.len() == 1 { "" } else { "s" }, named.join(", "))?;
+        if faces.len() > NAMED_FACES {
+            write!(out, " and {} more", faces.len() - NAMED_FACES)?;
+        }
+        out.write_str(match obstacle {
+            Obstacle::Budget => ": it needs more triangles than the budget allows",
+            Obstacle::Segments => ": it needs more segments",
+            Obstacle::Precision => ": it is finer than f64 coordinates, or the fit between the faces, can hold",
+            Obstacle::Cusp => ": the normal jumps at a cusp, however small the triangles",
+        })
+    }
+}

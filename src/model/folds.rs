@@ -1,0 +1,89 @@
+//! Finds the knot lines of a surface that a mesh has to follow.
+//!
+//! These tests sample, which is safe: a fold that they miss costs triangles, and the error bound
+//! still counts it.
+
+use glam::{DVec2, DVec3};
+
+use crate::space::Bounds;
+use crate::spline::bezier::mix;
+use crate::spline::{Span, Surface};
+
+/// A jump in the tangent, as a share of its length, that is more than rounding in a file.
+const KINK: f64 = 1e-6;
+
+/// A tangent that moves less than this share of the surface's size over a span has stopped.
+const STOPPED: f64 = 1e-11;
+
+/// Places in a span with no symmetry that could make them special.
+const PROBES: [f64; 4] = [0.381_966, 0.723_607, 0.105_573, 0.927_051];
+
+/// For u and for v, the ends of the domain and the knots between them where the surface tears,
+/// kinks or has no normal, or where one of those lines starts or ceases to be a single point.
+pub(super) fn breaks(surface: &Surface) -> [Vec<f64>; 2] {
+    let spans = surface.axes().each_ref().map(|knots| knots.spans().collect::<Vec<_>>());
+    let mut breaks = surface.axes().each_ref().map(|knots| knots.domain().to_vec());
+    if spans[0].len() + spans[1].len() == 2 {
+        return breaks;
+    }
+    let bounds = Bounds::around(surface.points().iter().copied());
+    let lines = Lines { surface, still: (STOPPED * bounds.diagonal()).max(16.0 * bounds.resolution()) };
+    for axis in 0..2 {
+        let folds = spans[axis].windows(2).filter(|pair| lines.folds(axis, [pair[0], pair[1]], &spans[1 - axis]));
+        let folds: Vec<_> = folds.map(|pair| (pair[1], pair[1].range[0])).collect();
+        breaks[axis].extend(folds.iter().map(|fold| fold.1));
+
+        let (first, last) = (spans[axis][0], spans[axis][spans[axis].len() - 1]);
+        for (span, t) in folds.into_iter().chain([(first, first.range[0]), (last, last.range[1])]) {
+            let is_point = |along: Span| lines.is_point(axis, span, t, along);
+            let changes = spans[1 - axis].windows(2).filter(|pair| is_point(pair[0]) != is_point(pair[1]));
+            breaks[1 - axis].extend(changes.map(|pair| pair[1].range[0]));
+        }
+    }
+    breaks
+}
+
+struct Lines<'a> {
+    surface: &'a Surface,
+    still: f64,
+}
+
+impl Lines<'_> {
+    fn folds(&self, axis: usize, [before, after]: [Span; 2], alongs: &[Span]) -> bool {
+        let t = after.range[0];
+        let knots = &self.surface.axes()[axis];
+        let multiplicity = knots.multiplicity(t);
+        let kinks = |along: Span| {
+            PROBES.iter().any(|&share| {
+                let [left, right] = [before, after].map(|span| self.tangents(axis, span, t, along, share)[axis]);
+                left.distance(right) > KINK * left.length() + self.still / before.width().min(after.width())
+            })
+        };
+        multiplicity > knots.degree()
+            || alongs.iter().any(|&along| {
+                (multiplicity == knots.degree() && kinks(along)) || self.has_no_normal(axis, after, t, along)
+            })
+    }
+
+    /// Whether, all along one span of the line, a tangent vanishes or the two are parallel.
+    fn has_no_normal(&self, axis: usize, span: Span, t: f64, along: Span) -> bool {
+        PROBES.iter().all(|&share| {
+            let tangents = self.tangents(axis, span, t, along, share);
+            let (across, along) = (tangents[axis] * span.width(), tangents[1 - axis] * along.width());
+            across.cross(along).length() <= self.still * across.length().max(along.length())
+        })
+    }
+
+    fn is_point(&self, axis: usize, span: Span, t: f64, along: Span) -> bool {
+        PROBES
+            .iter()
+            .all(|&share| self.tangents(axis, span, t, along, share)[1 - axis].length() * along.width() <= self.still)
+    }
+
+    fn tangents(&self, axis: usize, span: Span, t: f64, along: Span, share: f64) -> [DVec3; 2] {
+        let (mut spans, mut uv) = ([along; 2], DVec2::splat(mix(along.range[0], along.range[1], share)));
+        (spans[axis], uv[axis]) = (span, t);
+        let [_, du, dv] = self.surface.point_and_tangents_in(spans, uv);
+        [du, dv]
+    }
+}

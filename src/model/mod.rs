@@ -1,0 +1,117 @@
+//! Faces, and how they join: what every file format is read into and every mesh is made from.
+
+mod folds;
+mod orient;
+mod panel;
+mod stitch;
+mod topology;
+
+use std::sync::OnceLock;
+
+use glam::DVec3;
+
+pub(crate) use topology::{Edge, EdgeId, EdgeUse, FaceId, Panel, Side, Topology, VertexId};
+
+use crate::mesh::Mesh;
+use crate::space::Bounds;
+use crate::spline::Surface;
+
+/// One surface of a model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Face {
+    surface: Surface,
+}
+
+impl Face {
+    /// The exact geometry.
+    pub fn surface(&self) -> &Surface {
+        &self.surface
+    }
+}
+
+/// A set of faces, and any polygons that came with them.
+///
+/// Faces that share a border are stitched along it, the first time that this is needed.
+#[derive(Clone, Debug)]
+pub struct Model {
+    faces: Vec<Face>,
+    pub(crate) polygons: Mesh,
+    /// How many free-standing curves the file had.
+    pub(crate) curves: usize,
+    /// The direction that a picture shows as up.
+    pub(crate) up: DVec3,
+    /// The name of the format that it was read from.
+    pub(crate) format: Option<&'static str>,
+    pub(crate) warnings: Vec<String>,
+    topology: OnceLock<Topology>,
+    bounds: OnceLock<Bounds>,
+}
+
+impl Model {
+    /// A model with one face for each surface.
+    pub fn new(surfaces: impl IntoIterator<Item = Surface>) -> Self {
+        Self {
+            faces: surfaces.into_iter().map(|surface| Face { surface }).collect(),
+            polygons: Mesh::default(),
+            curves: 0,
+            up: DVec3::Z,
+            format: None,
+            warnings: Vec::new(),
+            topology: OnceLock::new(),
+            bounds: OnceLock::new(),
+        }
+    }
+
+    /// Adds the faces and polygons of `other` after this model's own.
+    pub fn append(&mut self, other: Self) {
+        self.faces.extend(other.faces);
+        self.polygons.append_polygons(&other.polygons);
+        self.curves += other.curves;
+        self.warnings.extend(other.warnings);
+        (self.topology, self.bounds) = Default::default();
+    }
+
+    /// The faces, in the order in which they were given.
+    pub fn faces(&self) -> &[Face] {
+        &self.faces
+    }
+
+    /// What the reader left out of the file or had to assume, one sentence each.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The tight box of the surfaces and polygons, which the control points may lie outside.
+    pub fn bounds(&self) -> Bounds {
+        *self.bounds.get_or_init(|| {
+            let corners = self
+                .surfaces()
+                .map(|surface| surface.point(surface.axes().each_ref().map(|knots| knots.domain()[0]).into()));
+            let known = Bounds::around(corners.chain(self.polygons.positions().iter().copied()));
+            self.surfaces().fold(known, |known, surface| surface.extend_bounds(known))
+        })
+    }
+
+    /// How many borders belong to one face or polygon only. A side collapsed to a point is none.
+    pub fn free_edges(&self) -> usize {
+        let edges = self.topology().edges.iter();
+        edges.filter(|edge| edge.uses.len() == 1).count() + self.polygons.edge_report().open
+    }
+
+    pub(crate) fn surfaces(&self) -> impl Iterator<Item = &Surface> {
+        self.faces.iter().map(Face::surface)
+    }
+
+    pub(crate) fn surface(&self, face: FaceId) -> &Surface {
+        &self.faces[face.index()].surface
+    }
+
+    pub(crate) fn topology(&self) -> &Topology {
+        self.topology.get_or_init(|| Topology::of(&self.faces, &[]))
+    }
+
+    /// The topology with further cuts: for each face, the values of u and of v to cut it at.
+    pub(crate) fn topology_with_cuts(&self, cuts: &[[Vec<f64>; 2]]) -> Topology {
+        Topology::of(&self.faces, cuts)
+    }
+}

@@ -1,0 +1,108 @@
+//! Cuts a face at its folds into panels, and gathers what stitching needs to know of each.
+
+use glam::{DVec2, DVec3};
+
+use super::{FaceId, Side, folds};
+use crate::space::Bounds;
+use crate::spline::{Curve, Surface};
+
+/// Borders within this share of the model's size are the same: about the rounding of a file that
+/// was saved with six digits or from single precision.
+const STITCH_SHARE_OF_MODEL: f64 = 1e-6;
+
+/// But never more than this share of a panel's width, or a small or thin one would be sewn shut.
+const STITCH_SHARE_OF_WIDTH: f64 = 1e-3;
+
+/// A panel narrower than this share of its length is a curve, up to rounding.
+const NO_WIDTH: f64 = 1e-12;
+
+/// Gauss–Legendre nodes and weights on [0, 1]; five are exact for the volume under a bicubic.
+const QUADRATURE: [(f64, f64); 5] = [
+    (0.046_910_077_030_668, 0.118_463_442_528_095),
+    (0.230_765_344_947_158, 0.239_314_335_249_683),
+    (0.5, 0.284_444_444_444_444),
+    (0.769_234_655_052_842, 0.239_314_335_249_683),
+    (0.953_089_922_969_332, 0.118_463_442_528_095),
+];
+
+/// A panel that is not yet joined to any other.
+pub(super) struct LoosePanel {
+    pub face: FaceId,
+    pub ranges: [[f64; 2]; 2],
+    /// In the order of [`Side::ALL`], each by its rising parameter.
+    pub sides: [Curve; 4],
+    pub reach: f64,
+    pub moments: Moments,
+}
+
+/// Integrals over a panel, from which the volume behind it follows.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Moments {
+    origin: DVec3,
+    pub area: f64,
+    /// ∫ n dA.
+    normal: DVec3,
+    /// ∫ (x − origin)·n dA.
+    flux: f64,
+    /// The greatest distance across the panel, in its narrower direction.
+    width: f64,
+}
+
+impl Moments {
+    /// The signed volume of the cone from `apex` to the panel.
+    pub fn volume_from(&self, apex: DVec3) -> f64 {
+        (self.flux + (self.origin - apex).dot(self.normal)) / 3.0
+    }
+
+    fn of(surface: &Surface, ranges: [[f64; 2]; 2], origin: DVec3) -> Self {
+        let [u, v] = surface.axes();
+        let mut sum = Self { origin, ..Self::default() };
+        for spans in v.spans_in(ranges[1]).flat_map(|v| u.spans_in(ranges[0]).map(move |u| [u, v])) {
+            let patch = surface.patch(spans, origin);
+            let stretch = [0, 1].map(|axis| (ranges[axis][1] - ranges[axis][0]) / spans[axis].width());
+            for (v, v_weight) in QUADRATURE {
+                let line = patch.line_at_v(v);
+                for (u, u_weight) in QUADRATURE {
+                    let [point, du, dv] = line.point_and_tangents(u);
+                    let normal = du.cross(dv) * (u_weight * v_weight);
+                    sum.area += normal.length();
+                    sum.normal += normal;
+                    sum.flux += point.dot(normal);
+                    let (du, dv) = (du * stretch[0], dv * stretch[1]);
+                    sum.width = sum
+                        .width
+                        .max((du.cross(dv).length_squared() / du.length_squared().max(dv.length_squared())).sqrt());
+                }
+            }
+        }
+        sum
+    }
+}
+
+/// The panels of a face, less those without area.
+pub(super) fn cut(face: FaceId, surface: &Surface, cuts: Option<&[Vec<f64>; 2]>, model_size: f64) -> Vec<LoosePanel> {
+    let mut breaks = folds::breaks(surface);
+    for (axis, breaks) in breaks.iter_mut().enumerate() {
+        breaks.extend(cuts.into_iter().flat_map(|cuts| &cuts[axis]));
+        breaks.sort_by(f64::total_cmp);
+        breaks.dedup();
+    }
+    let bounds = Bounds::around(surface.points().iter().copied());
+    let rounding = (NO_WIDTH * bounds.diagonal()).max(16.0 * bounds.resolution());
+    let rectangles = breaks[1].windows(2).flat_map(|v| breaks[0].windows(2).map(move |u| [[u[0], u[1]], [v[0], v[1]]]));
+    rectangles
+        .filter_map(|ranges| {
+            let moments = Moments::of(surface, ranges, surface.point(DVec2::new(ranges[0][0], ranges[1][0])));
+            let reach = (STITCH_SHARE_OF_MODEL * model_size).min(STITCH_SHARE_OF_WIDTH * moments.width).max(rounding);
+            let sides = Side::ALL.map(|side| side_curve(surface, ranges, side));
+            (moments.width > 4.0 * rounding).then_some(LoosePanel { face, ranges, sides, reach, moments })
+        })
+        .collect()
+}
+
+fn side_curve(surface: &Surface, ranges: [[f64; 2]; 2], side: Side) -> Curve {
+    let across = 1 - side.along();
+    let t = ranges[across][side.end()];
+    let inside = if side.end() == 0 { t } else { t.next_down() };
+    surface.iso_curve(across, surface.axes()[across].span_at(inside), t, ranges[side.along()])
+}

@@ -1,0 +1,260 @@
+//! Finds the vertices and edges that loose panels share.
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::panel::LoosePanel;
+use super::{Edge, EdgeId, EdgeUse, Panel, Side, Topology, VertexId};
+use crate::space::{Bounds, BoxTree, position_key};
+use crate::spline::Curve;
+use crate::spline::bezier::mix;
+
+/// A side of a panel, or a part of one, by its rising parameter.
+#[derive(Clone, Copy)]
+struct Piece {
+    panel: usize,
+    side: Side,
+    range: [f64; 2],
+    ends: [VertexId; 2],
+}
+
+/// How a piece lies on the first piece of its group.
+#[derive(Clone, Copy)]
+struct Fit {
+    same_way: bool,
+    same_pace: bool,
+    /// Both are whole sides, with equal control points and knots.
+    is_exact: bool,
+}
+
+impl Fit {
+    fn with_itself(piece: &Piece, panels: &[LoosePanel]) -> Self {
+        Self { same_way: true, same_pace: true, is_exact: piece.range == piece.curve(panels).knots().domain() }
+    }
+}
+
+/// Pieces that are the same curve in space.
+type Group = SmallVec<[(Piece, Fit); 2]>;
+
+pub(super) fn stitch(panels: Vec<LoosePanel>) -> Topology {
+    let (vertices, corners) = join_corners(&panels);
+    let (poles, sides): (Vec<_>, Vec<_>) = (0..panels.len())
+        .flat_map(|panel| Side::ALL.map(|side| whole_side(&panels, &corners, panel, side)))
+        .partition(|piece| is_pole(&panels[piece.panel], piece.side));
+
+    let (lone, mut groups): (Vec<_>, Vec<_>) = group(&panels, sides).into_iter().partition(|group| group.len() == 1);
+    let lone: Vec<Piece> = lone.iter().map(|group| group[0].0).collect();
+    groups.extend(group(&panels, split_at_vertices(&panels, &vertices, &lone)));
+    assemble(&panels, vertices, &groups, &poles)
+}
+
+fn is_pole(panel: &LoosePanel, side: Side) -> bool {
+    Bounds::around(panel.sides[side as usize].points().iter().copied()).diagonal() <= panel.reach
+}
+
+fn whole_side(panels: &[LoosePanel], corners: &[VertexId], panel: usize, side: Side) -> Piece {
+    let [from, to] = [0, 1].map(|step| corners[4 * panel + (side as usize + step) % 4]);
+    let ends = if side.rises() { [from, to] } else { [to, from] };
+    Piece { panel, side, range: panels[panel].ranges[side.along()], ends }
+}
+
+/// The distinct corner points, and for each corner of each panel which of them it is.
+fn join_corners(panels: &[LoosePanel]) -> (Vec<DVec3>, Vec<VertexId>) {
+    let mut points: Vec<(DVec3, f64)> = Vec::new();
+    let mut known = FxHashMap::default();
+    let mut corners = Vec::with_capacity(4 * panels.len());
+    for (panel, side) in panels.iter().flat_map(|panel| Side::ALL.map(|side| (panel, side))) {
+        let point = panel.sides[side as usize].point(panel.ranges[side.along()][usize::from(!side.rises())]);
+        let index = *known.entry(position_key(point)).or_insert_with(|| {
+            points.push((point, panel.reach));
+            points.len() - 1
+        });
+        points[index].1 = points[index].1.min(panel.reach);
+        corners.push(index);
+    }
+
+    let mut sets = DisjointSets((0..points.len()).collect());
+    let tree = BoxTree::new(points.iter().map(|point| Bounds::around([point.0])));
+    for (index, &(point, reach)) in points.iter().enumerate() {
+        tree.overlapping(&Bounds::around([point]).grown(reach), |other| {
+            if point.distance(points[other].0) <= reach.min(points[other].1) {
+                sets.join(index, other);
+            }
+        });
+    }
+    for (panel, corners) in panels.iter().zip(corners.chunks_exact(4)) {
+        for side in Side::ALL.into_iter().filter(|&side| is_pole(panel, side)) {
+            sets.join(corners[side as usize], corners[(side as usize + 1) % 4]);
+        }
+    }
+
+    let (mut vertices, mut ids) = (Vec::new(), Vec::with_capacity(points.len()));
+    for (index, point) in points.iter().enumerate() {
+        let root = sets.root(index);
+        ids.push(if root == index { VertexId(vertices.len() as u32) } else { ids[root] });
+        vertices.extend((root == index).then_some(point.0));
+    }
+    (vertices, corners.into_iter().map(|corner| ids[corner]).collect())
+}
+
+/// Union–find in which the least member of a set is its root.
+struct DisjointSets(Vec<usize>);
+
+impl DisjointSets {
+    fn root(&mut self, mut member: usize) -> usize {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
+        }
+        member
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b)] = a.min(b);
+    }
+}
+
+fn group(panels: &[LoosePanel], pieces: Vec<Piece>) -> Vec<Group> {
+    let mut groups: Vec<Group> = Vec::new();
+    let mut between: FxHashMap<_, SmallVec<[usize; 2]>> = FxHashMap::default();
+    for piece in pieces {
+        let [a, b] = piece.ends;
+        let candidates = between.entry((a.min(b), a.max(b))).or_default();
+        match candidates.iter().find_map(|&group| Some((group, fit(panels, &groups[group][0].0, &piece)?))) {
+            Some((group, fit)) => groups[group].push((piece, fit)),
+            None => {
+                candidates.push(groups.len());
+                groups.push(smallvec![(piece, Fit::with_itself(&piece, panels))]);
+            }
+        }
+    }
+    groups
+}
+
+impl Piece {
+    fn curve<'a>(&self, panels: &'a [LoosePanel]) -> &'a Curve {
+        &panels[self.panel].sides[self.side as usize]
+    }
+}
+
+/// Whether two pieces between the same vertices are one curve, and how their parameters relate.
+fn fit(panels: &[LoosePanel], first: &Piece, second: &Piece) -> Option<Fit> {
+    let reach = panels[first.panel].reach.min(panels[second.panel].reach);
+    let keeps_pace = |a: &Piece, b: &Piece, same_way: bool| {
+        a.curve(panels).probes(a.range).all(|t| {
+            let share = (t - a.range[0]) / (a.range[1] - a.range[0]);
+            let other = mix(b.range[0], b.range[1], if same_way { share } else { 1.0 - share });
+            a.curve(panels).point(t).distance(b.curve(panels).point(other)) <= reach
+        })
+    };
+    let ways = [true, false].into_iter().filter(|&same_way| first.ends[0] == second.ends[usize::from(!same_way)]);
+    let are_whole = [first, second].iter().all(|piece| Fit::with_itself(piece, panels).is_exact);
+    if let Some(same_way) =
+        ways.clone().find(|&way| are_whole && are_equal(first.curve(panels), second.curve(panels), way))
+    {
+        return Some(Fit { same_way, same_pace: true, is_exact: true });
+    }
+    if let Some(same_way) = ways.clone().find(|&way| keeps_pace(first, second, way) && keeps_pace(second, first, way)) {
+        return Some(Fit { same_way, same_pace: true, is_exact: false });
+    }
+
+    let feet = |a: &Piece, b: &Piece| -> Option<Vec<f64>> {
+        let foot = |t| Some(b.curve(panels).nearest(a.curve(panels).point(t), b.range)).filter(|foot| foot.1 <= reach);
+        a.curve(panels).probes(a.range).map(|t| Some(foot(t)?.0)).collect()
+    };
+    let along_second = feet(first, second)?;
+    feet(second, first)?;
+    let in_order = |&same_way: &bool| along_second.is_sorted_by(|a, b| if same_way { a <= b } else { a >= b });
+    ways.into_iter().find(in_order).map(|same_way| Fit { same_way, same_pace: false, is_exact: false })
+}
+
+fn are_equal(a: &Curve, b: &Curve, same_way: bool) -> bool {
+    fn match_up<T: PartialEq>(a: &[T], b: &[T], same_way: bool) -> bool {
+        if same_way { a == b } else { a.iter().eq(b.iter().rev()) }
+    }
+    let is_bezier = |curve: &Curve| {
+        curve.knots().spans().all(|span| span.range == curve.knots().domain() && curve.knots().is_bezier(span))
+    };
+    match_up(a.points(), b.points(), same_way)
+        && match_up(a.weights().unwrap_or_default(), b.weights().unwrap_or_default(), same_way)
+        && ((same_way && a.knots() == b.knots()) || (is_bezier(a) && is_bezier(b)))
+}
+
+/// Splits each piece where the end of another lies on it, so that a side can meet two half sides.
+fn split_at_vertices(panels: &[LoosePanel], vertices: &[DVec3], pieces: &[Piece]) -> Vec<Piece> {
+    let mut ends: Vec<VertexId> = pieces.iter().flat_map(|piece| piece.ends).collect();
+    ends.sort_unstable();
+    ends.dedup();
+    let tree = BoxTree::new(ends.iter().map(|end| Bounds::around([vertices[end.index()]])));
+
+    let mut parts = Vec::new();
+    for piece in pieces {
+        let (curve, reach) = (piece.curve(panels), panels[piece.panel].reach);
+        let mut stops = Vec::new();
+        tree.overlapping(&Bounds::around(curve.points().iter().copied()).grown(reach), |end| {
+            let point = vertices[ends[end].index()];
+            if piece.ends.iter().all(|own| vertices[own.index()].distance(point) > 2.0 * reach) {
+                let (t, distance) = curve.nearest(point, piece.range);
+                stops.extend((distance <= reach && piece.range[0] < t && t < piece.range[1]).then_some((t, ends[end])));
+            }
+        });
+        stops.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        stops.dedup_by(|a, b| vertices[a.1.index()].distance(vertices[b.1.index()]) <= 2.0 * reach || a.0 == b.0);
+        let mut from = (piece.range[0], piece.ends[0]);
+        for to in stops.into_iter().chain([(piece.range[1], piece.ends[1])]) {
+            parts.push(Piece { range: [from.0, to.0], ends: [from.1, to.1], ..*piece });
+            from = to;
+        }
+    }
+    parts
+}
+
+fn assemble(loose: &[LoosePanel], vertices: Vec<DVec3>, groups: &[Group], poles: &[Piece]) -> Topology {
+    let empty = |panel: &LoosePanel| Panel {
+        face: panel.face,
+        ranges: panel.ranges,
+        border: Vec::with_capacity(4),
+        reach: panel.reach,
+    };
+    let mut panels: Vec<Panel> = loose.iter().map(empty).collect();
+    let shared = groups
+        .iter()
+        .zip(0..)
+        .flat_map(|(group, edge)| group.iter().map(move |&(piece, fit)| (piece, Some(EdgeId(edge)), fit)));
+    let collapsed = poles.iter().map(|&piece| (piece, None, Fit::with_itself(&piece, loose)));
+    for (piece, edge, fit) in shared.chain(collapsed) {
+        let start = usize::from(!piece.side.rises());
+        panels[piece.panel].border.push(EdgeUse {
+            side: piece.side,
+            run: [piece.range[start], piece.range[1 - start]],
+            start: piece.ends[start],
+            edge,
+            forward: piece.side.rises() == fit.same_way,
+            own_curve: (!fit.same_pace).then(|| Box::new(piece.curve(loose).clone())),
+        });
+    }
+
+    let unused = |group: &Group| {
+        let (piece, is_exact) = (group[0].0, group.iter().all(|member| member.1.is_exact));
+        Edge {
+            curve: piece.curve(loose).clone(),
+            range: piece.range,
+            ends: piece.ends,
+            is_exact,
+            uses: SmallVec::new(),
+        }
+    };
+    let mut edges: Vec<Edge> = groups.iter().map(unused).collect();
+    for (index, panel) in panels.iter_mut().enumerate() {
+        let progress = |stretch: &EdgeUse| if stretch.side.rises() { stretch.run[0] } else { -stretch.run[0] };
+        panel.border.sort_by(|a, b| (a.side as u8).cmp(&(b.side as u8)).then(progress(a).total_cmp(&progress(b))));
+        for (place, stretch) in panel.border.iter().enumerate() {
+            if let Some(edge) = stretch.edge {
+                edges[edge.index()].uses.push((index, place));
+            }
+        }
+    }
+    Topology { vertices, edges, panels, reversed: Vec::new() }
+}

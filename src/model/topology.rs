@@ -1,0 +1,168 @@
+//! The stitched model: panels, the edges that they share, and the vertices where edges end.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use super::{Face, orient, panel, stitch};
+use crate::space::Bounds;
+use crate::spline::Curve;
+use crate::spline::bezier::mix;
+
+macro_rules! index_type {
+    ($(#[$doc:meta] $name:ident),*) => {$(
+        #[$doc]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+index_type! {
+    /// A face of the model.
+    FaceId,
+    /// An edge of the topology.
+    EdgeId,
+    /// A vertex of the topology.
+    VertexId
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Topology {
+    pub vertices: Vec<DVec3>,
+    pub edges: Vec<Edge>,
+    /// In the order of their faces. A face without area has none.
+    pub panels: Vec<Panel>,
+    /// For each face, whether its front is the side opposite to its surface's normal.
+    pub reversed: Vec<bool>,
+}
+
+/// A part of a face with no fold inside it: for most faces, all of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Panel {
+    pub face: FaceId,
+    /// The ranges of u and of v.
+    pub ranges: [[f64; 2]; 2],
+    /// Anticlockwise in the uv plane, from the corner where u and v are least.
+    pub border: Vec<EdgeUse>,
+    /// Points closer than this count as one.
+    pub reach: f64,
+}
+
+/// A curve in space along which one or more panels end.
+#[derive(Clone, Debug)]
+pub(crate) struct Edge {
+    pub curve: Curve,
+    pub range: [f64; 2],
+    pub ends: [VertexId; 2],
+    /// Whether every use is a whole side with these very control points and knots.
+    pub is_exact: bool,
+    /// Each use as a panel and a place in its border.
+    pub uses: SmallVec<[(usize, usize); 2]>,
+}
+
+/// A stretch of a panel's border.
+#[derive(Clone, Debug)]
+pub(crate) struct EdgeUse {
+    pub side: Side,
+    /// The parameter that varies along the side, where the stretch starts and where it ends.
+    pub run: [f64; 2],
+    pub start: VertexId,
+    /// `None` at a pole, where the whole side is the one point `start`.
+    pub edge: Option<EdgeId>,
+    /// Whether the border runs as the edge does.
+    pub forward: bool,
+    /// The side's own curve, if it moves along the edge at another pace than the edge's curve.
+    pub own_curve: Option<Box<Curve>>,
+}
+
+/// A side of a panel's rectangle in the uv plane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Bottom,
+    Right,
+    Top,
+    Left,
+}
+
+impl Side {
+    pub const ALL: [Self; 4] = [Self::Bottom, Self::Right, Self::Top, Self::Left];
+
+    /// The parameter that varies along the side: 0 for u.
+    pub fn along(self) -> usize {
+        self as usize % 2
+    }
+
+    /// Which end of the other parameter's range the side lies at.
+    pub fn end(self) -> usize {
+        usize::from(matches!(self, Self::Right | Self::Top))
+    }
+
+    /// Whether the parameter rises as the border goes round.
+    pub fn rises(self) -> bool {
+        matches!(self, Self::Bottom | Self::Right)
+    }
+
+    pub fn outward(self) -> DVec2 {
+        DVec2::AXES[1 - self.along()] * if self.end() == 0 { -1.0 } else { 1.0 }
+    }
+
+    /// The point at `t` on this side of the unit square.
+    pub fn point(self, t: f64) -> DVec2 {
+        let mut uv = DVec2::splat(self.end() as f64);
+        uv[self.along()] = t;
+        uv
+    }
+}
+
+impl EdgeUse {
+    /// The side's parameter at the start and at the end of the edge.
+    pub fn run_along_edge(&self) -> [f64; 2] {
+        if self.forward { self.run } else { [self.run[1], self.run[0]] }
+    }
+
+    /// The side's parameter where the edge's parameter is `t`.
+    pub fn on_side(&self, edge: &Edge, t: f64) -> f64 {
+        let [from, to] = self.run_along_edge();
+        match &self.own_curve {
+            Some(curve) if edge.range[0] < t && t < edge.range[1] => {
+                curve.nearest(edge.curve.point(t), [from.min(to), from.max(to)]).0
+            }
+            _ => mix(from, to, (t - edge.range[0]) / (edge.range[1] - edge.range[0])),
+        }
+    }
+
+    /// The edge's parameter where the side's parameter is `s`.
+    pub fn on_edge(&self, edge: &Edge, s: f64) -> f64 {
+        let [from, to] = self.run_along_edge();
+        match &self.own_curve {
+            Some(curve) => edge.curve.nearest(curve.point(s), edge.range).0,
+            None => mix(edge.range[0], edge.range[1], (s - from) / (to - from)),
+        }
+    }
+}
+
+impl Topology {
+    pub(super) fn of(faces: &[Face], cuts: &[[Vec<f64>; 2]]) -> Self {
+        let size = Bounds::around(faces.iter().flat_map(|face| face.surface.points()).copied()).diagonal();
+        let loose: Vec<_> = faces
+            .par_iter()
+            .enumerate()
+            .with_min_len(8)
+            .flat_map_iter(|(index, face)| panel::cut(FaceId(index as u32), &face.surface, cuts.get(index), size))
+            .collect();
+        let moments: Vec<_> = loose.iter().map(|panel| panel.moments).collect();
+        let mut topology = stitch::stitch(loose);
+        topology.reversed = orient::reversed_faces(&topology, &moments, faces.len());
+        topology
+    }
+
+    pub fn edge_use(&self, (panel, place): (usize, usize)) -> &EdgeUse {
+        &self.panels[panel].border[place]
+    }
+}

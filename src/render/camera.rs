@@ -1,0 +1,108 @@
+//! A turntable camera, in `f64` and the model's own coordinates.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+
+use glam::{DMat3, DVec2, DVec3};
+
+use super::{Picture, View};
+use crate::space::Bounds;
+use crate::{Mesh, Model};
+
+/// The yaw and pitch that a model is shown from, unless another view is asked for.
+const OPENING_VIEW: [f64; 2] = [0.3, 0.36];
+
+/// The share of the picture's width or height that a framed model takes.
+const FILL: f64 = 0.84;
+
+/// Framing looks at no more of a mesh's vertices than about this many.
+const FRAMING_POINTS: usize = 50_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Camera {
+    pub target: DVec3,
+    pub distance: f64,
+    /// The columns are the model's right, its back and its up.
+    world: DMat3,
+    /// Round the up direction, from the front towards the right.
+    pub yaw: f64,
+    /// Above the horizon.
+    pub pitch: f64,
+    /// Half the picture's height at a distance of 1.
+    pub slope: f64,
+    pub orthographic: bool,
+}
+
+impl View {
+    pub(crate) fn yaw_and_pitch(self) -> [f64; 2] {
+        match self {
+            Self::Front => [0.0, 0.0],
+            Self::Back => [PI, 0.0],
+            Self::Left => [-FRAC_PI_2, 0.0],
+            Self::Right => [FRAC_PI_2, 0.0],
+            Self::Top => [0.0, FRAC_PI_2],
+            Self::Bottom => [0.0, -FRAC_PI_2],
+            Self::Iso => [FRAC_PI_4, 0.5f64.sqrt().atan()],
+        }
+    }
+}
+
+impl Camera {
+    pub fn new(picture: &Picture, model: &Model, mesh: &Mesh) -> Self {
+        let up = picture.up.unwrap_or(model.up).normalize();
+        let right = if up.x.abs() > 0.99 { DVec3::Y } else { DVec3::X }.reject_from_normalized(up).normalize();
+        let [yaw, pitch] = picture.view.map_or(OPENING_VIEW, View::yaw_and_pitch);
+        let mut camera = Self {
+            target: picture.target.unwrap_or(model.bounds().centre()),
+            distance: 1.0,
+            world: DMat3::from_cols(right, up.cross(right), up),
+            yaw,
+            pitch,
+            slope: (picture.field_of_view / 2.0).to_radians().tan(),
+            orthographic: picture.orthographic,
+        };
+        match picture.eye.filter(|&eye| eye != camera.target) {
+            Some(eye) => {
+                let offset = camera.world.transpose() * (eye - camera.target);
+                let level = offset.truncate().length();
+                camera.yaw = if level > 1e-12 * offset.z.abs() { offset.x.atan2(-offset.y) } else { 0.0 };
+                (camera.pitch, camera.distance) = (offset.z.atan2(level), offset.length());
+            }
+            None => camera.frame(picture, model, mesh),
+        }
+        camera
+    }
+
+    /// Stands back until all that is drawn fits, and centres it unless the picture sets a target.
+    pub fn frame(&mut self, picture: &Picture, model: &Model, mesh: &Mesh) {
+        let to_view = self.axes().transpose();
+        let sample = mesh.positions().iter().step_by(mesh.positions().len().div_ceil(FRAMING_POINTS).max(1));
+        let net = model.surfaces().flat_map(|surface| surface.points()).filter(|_| picture.control_net);
+        let centre = picture.target.unwrap_or(model.bounds().centre());
+        let points: Vec<DVec3> = sample.chain(net).map(|&point| to_view * (point - centre)).collect();
+        let room = DVec2::new(f64::from(picture.size[0]) / f64::from(picture.size[1]), 1.0) * self.slope * FILL;
+        // Each point needs the eye inside a wedge; these are the wedges' two walls, in x and in y.
+        let depth = |point: &DVec3| if self.orthographic { DVec2::ZERO } else { room * point.z };
+        let high = points.iter().fold(DVec2::NEG_INFINITY, |most, point| most.max(point.truncate() + depth(point)));
+        let low = points.iter().fold(DVec2::INFINITY, |least, point| least.min(point.truncate() - depth(point)));
+        let shift = if picture.target.is_some() { DVec2::ZERO } else { (high + low) / 2.0 };
+        let nearest = Bounds::around(points).max.z.max(0.0) + 0.01 * model.bounds().diagonal();
+        let distance = ((high - shift).max(shift - low) / room).max_element();
+        self.distance = distance.max(if self.orthographic { f64::MIN_POSITIVE } else { nearest });
+        self.target = centre + self.axes() * shift.extend(0.0);
+    }
+
+    /// The columns are the picture's right, its up, and the direction towards the eye.
+    pub fn axes(&self) -> DMat3 {
+        self.studio() * DMat3::from_rotation_x(FRAC_PI_2 - self.pitch)
+    }
+
+    /// The same for a camera that stands level: its right, the way it looks, and up.
+    pub fn studio(&self) -> DMat3 {
+        self.world * DMat3::from_rotation_z(self.yaw)
+    }
+
+    /// Half of what the picture's height shows at the target.
+    pub fn half_height(&self) -> f64 {
+        self.distance * self.slope
+    }
+}

@@ -1,0 +1,142 @@
+//! Finds an adapter, and turns wgpu's complaints into errors.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::Error;
+
+const WHAT_TO_INSTALL: &str = "no graphics adapter was found; install a GPU driver, or Mesa's software ones \
+    (Debian, Ubuntu: `apt install mesa-vulkan-drivers`; Fedora: `dnf install mesa-vulkan-drivers`)";
+
+pub(crate) struct Gpu {
+    pub adapter: wgpu::Adapter,
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    /// The first complaint since the last check. Left to itself, wgpu would panic.
+    complaint: Arc<Mutex<Option<String>>>,
+}
+
+impl Gpu {
+    pub const UNIFORM: wgpu::BindingType = wgpu::BindingType::Buffer {
+        ty: wgpu::BufferBindingType::Uniform,
+        has_dynamic_offset: false,
+        min_binding_size: None,
+    };
+
+    pub fn headless() -> Result<Self, Error> {
+        let among = |backends| {
+            let descriptor =
+                wgpu::InstanceDescriptor { backends, ..wgpu::InstanceDescriptor::new_without_display_handle() };
+            Self::new(&wgpu::Instance::new(descriptor.with_env()), None)
+        };
+        // Without a GPU, both backends draw in software. Mesa's Vulkan then prints errors about a
+        // desktop that it does not need, so GL goes first.
+        let has_no_gpu = cfg!(target_os = "linux")
+            && ["/dev/dri", "/dev/nvidiactl", "/dev/dxg"].iter().all(|device| !Path::new(device).exists());
+        has_no_gpu.then(|| among(wgpu::Backends::GL).ok()).flatten().map_or_else(|| among(wgpu::Backends::all()), Ok)
+    }
+
+    /// With a surface, the adapter can show it.
+    pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, Error> {
+        let options = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
+            compatible_surface: surface,
+            ..Default::default()
+        };
+        let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|_| Self::none_found())?;
+        let wanted = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&wanted)).map_err(|error| {
+            Error::Graphics(format!("the graphics adapter {} cannot be used: {error}", adapter.get_info().name))
+        })?;
+        let complaint = Arc::new(Mutex::new(None));
+        let noted = Arc::clone(&complaint);
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            noted.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| error.to_string());
+        }));
+        Ok(Self { adapter, device, queue, complaint })
+    }
+
+    pub fn none_found() -> Error {
+        let chosen = std::env::var("WGPU_BACKEND").map(|backend| format!(", and check WGPU_BACKEND={backend}"));
+        Error::Graphics(format!("{WHAT_TO_INSTALL}{}", chosen.unwrap_or_default()))
+    }
+
+    /// Fails if anything has gone wrong since the last call.
+    pub fn check(&self) -> Result<(), Error> {
+        match self.complaint.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            Some(text) => Err(Error::Graphics(format!(
+                "drawing failed: {}",
+                text.split_whitespace().collect::<Vec<_>>().join(" ")
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Bindings are numbered in order, and both stages see them.
+    pub fn layout(&self, bindings: &[wgpu::BindingType]) -> wgpu::BindGroupLayout {
+        let entry = |(&ty, binding)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+            ty,
+            count: None,
+        };
+        let entries: Vec<_> = bindings.iter().zip(0..).map(entry).collect();
+        self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+    }
+
+    pub fn bind<'a>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+    ) -> wgpu::BindGroup {
+        let entries: Vec<_> = resources
+            .into_iter()
+            .zip(0..)
+            .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+
+    pub fn buffer<T: bytemuck::Pod>(&self, usage: wgpu::BufferUsages, contents: &[T]) -> wgpu::Buffer {
+        let bytes: &[u8] = bytemuck::cast_slice(contents);
+        let (size, usage) = (bytes.len().max(4) as u64, usage | wgpu::BufferUsages::COPY_DST);
+        let buffer =
+            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
+        self.queue.write_buffer(&buffer, 0, bytes);
+        buffer
+    }
+
+    pub fn texture(
+        &self,
+        [width, height]: [u32; 2],
+        format: wgpu::TextureFormat,
+        samples: u32,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::Texture {
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            mip_level_count: 1,
+            sample_count: samples,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage,
+            view_formats: &[],
+        })
+    }
+
+    /// A texture for shaders to read, from its texels row by row.
+    pub fn image<T: bytemuck::Pod>(
+        &self,
+        width: usize,
+        format: wgpu::TextureFormat,
+        texels: &[T],
+    ) -> wgpu::TextureView {
+        let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+        let texture = self.texture([width as u32, (texels.len() / width) as u32], format, 1, usage);
+        let layout =
+            wgpu::TexelCopyBufferLayout { bytes_per_row: Some((width * size_of::<T>()) as u32), ..Default::default() };
+        self.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(texels), layout, texture.size());
+        texture.create_view(&Default::default())
+    }
+}

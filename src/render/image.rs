@@ -1,0 +1,104 @@
+//! A finished picture in memory.
+
+use std::io;
+use std::path::Path;
+
+use super::gpu::Gpu;
+use crate::Error;
+use crate::formats::output::write_whole;
+
+/// Pixels in sRGB with straight alpha, row by row from the top.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Image {
+    size: [u32; 2],
+    pixels: Vec<[u8; 4]>,
+}
+
+impl Image {
+    /// The width and the height.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// Red, green, blue and alpha.
+    pub fn pixels(&self) -> &[[u8; 4]] {
+        &self.pixels
+    }
+
+    /// Writes a PNG file, whole or not at all.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails.
+    pub fn write_png(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        write_whole(path.as_ref(), |sink| {
+            let mut encoder = png::Encoder::new(sink, self.size[0], self.size[1]);
+            encoder.set_color(png::ColorType::Rgba);
+            encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+            let mut writer = encoder.write_header()?;
+            writer.write_image_data(self.pixels.as_flattened())?;
+            writer.finish().map_err(io::Error::from)
+        })
+    }
+
+    /// This picture with another of the same height on its right.
+    #[cfg(feature = "cli")]
+    pub(crate) fn beside(&self, right: &Self) -> Self {
+        let rows = self.pixels.chunks(self.size[0] as usize).zip(right.pixels.chunks(right.size[0] as usize));
+        Self {
+            size: [self.size[0] + right.size[0], self.size[1]],
+            pixels: rows.flat_map(|(left, right)| [left, right]).flatten().copied().collect(),
+        }
+    }
+
+    /// Waits for a texture of premultiplied RGBA bytes.
+    pub(super) fn read(gpu: &Gpu, texture: &wgpu::Texture) -> Result<Self, Error> {
+        let size @ [width, height] = [texture.width(), texture.height()];
+        let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
+        let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: u64::from(stride) * u64::from(height),
+            usage,
+            mapped_at_creation: false,
+        });
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
+        encoder.copy_texture_to_buffer(
+            texture.as_image_copy(),
+            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            texture.size(),
+        );
+        gpu.queue.submit([encoder.finish()]);
+        gpu.check()?;
+
+        let failed =
+            |cause: &dyn std::fmt::Display| Error::Graphics(format!("the picture could not be read back: {cause}"));
+        buffer.map_async(wgpu::MapMode::Read, .., |_| ());
+        gpu.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| failed(&error))?;
+        let bytes = buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
+        let rows = bytes.chunks(stride as usize).flat_map(|row| &row.as_chunks().0[..width as usize]);
+        Ok(Self { size, pixels: rows.map(|&pixel| straightened(pixel, texture.format().is_srgb())).collect() })
+    }
+}
+
+/// Divides the coverage out of a pixel, in the space in which its samples were averaged.
+fn straightened(pixel @ [red, green, blue, alpha]: [u8; 4], was_linear: bool) -> [u8; 4] {
+    if alpha == 0 || alpha == u8::MAX {
+        return pixel;
+    }
+    let [red, green, blue] = [red, green, blue].map(|byte| {
+        let (value, cover) = (f32::from(byte) / 255.0, f32::from(alpha) / 255.0);
+        (255.0 * if was_linear { srgb_from_linear(linear_from_srgb(value) / cover) } else { value / cover }).round()
+            as u8
+    });
+    [red, green, blue, alpha]
+}
+
+pub(super) fn linear_from_srgb(value: f32) -> f32 {
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
+fn srgb_from_linear(value: f32) -> f32 {
+    if value <= 0.003_130_8 { 12.92 * value } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 }
+}

@@ -1,0 +1,107 @@
+//! A bounding volume hierarchy over numbered boxes.
+
+use glam::DVec3;
+
+use super::Bounds;
+
+const LEAF_SIZE: usize = 4;
+
+pub(crate) struct BoxTree {
+    /// A complete binary tree: node `n` has the children `2n + 1` and `2n + 2`, which halve its items.
+    nodes: Vec<Bounds>,
+    items: Vec<(Bounds, u32)>,
+}
+
+impl BoxTree {
+    pub fn new(boxes: impl IntoIterator<Item = Bounds>) -> Self {
+        let mut items: Vec<(Bounds, u32)> = boxes.into_iter().zip(0..).collect();
+        let leaves = items.len().div_ceil(LEAF_SIZE).next_power_of_two();
+        let mut nodes = vec![Bounds::EMPTY; 2 * leaves];
+        build(&mut nodes, 0, &mut items);
+        Self { nodes, items }
+    }
+
+    /// Calls `visit` with the number of every box that overlaps `query`.
+    pub fn overlapping(&self, query: &Bounds, mut visit: impl FnMut(usize)) {
+        self.descend(0, &self.items, query, &mut visit);
+    }
+
+    fn descend(&self, node: usize, items: &[(Bounds, u32)], query: &Bounds, visit: &mut impl FnMut(usize)) {
+        if !self.nodes[node].overlaps(query) {
+            return;
+        }
+        if items.len() <= LEAF_SIZE {
+            items.iter().filter(|item| item.0.overlaps(query)).for_each(|item| visit(item.1 as usize));
+            return;
+        }
+        let (low, high) = items.split_at(items.len() / 2);
+        self.descend(2 * node + 1, low, query, visit);
+        self.descend(2 * node + 2, high, query, visit);
+    }
+
+    /// The least `distance(item)` over all items, where no item is nearer to `point` than its box.
+    /// The search ends early with any distance of `enough` or less.
+    pub fn nearest(&self, point: DVec3, enough: f64, mut distance: impl FnMut(usize) -> f64) -> f64 {
+        let mut best = f64::INFINITY;
+        let mut stack = smallvec::SmallVec::<[_; 32]>::new();
+        stack.push((0.0, 0, &self.items[..]));
+        while let Some((gap, node, items)) = stack.pop() {
+            if gap >= best * best {
+                continue;
+            }
+            if items.len() <= LEAF_SIZE {
+                for (bounds, item) in items {
+                    if bounds.distance_squared(point) < best * best {
+                        best = best.min(distance(*item as usize));
+                        if best <= enough {
+                            return best;
+                        }
+                    }
+                }
+                continue;
+            }
+            let (low, high) = items.split_at(items.len() / 2);
+            let child = |node: usize, items| (self.nodes[node].distance_squared(point), node, items);
+            let (low, high) = (child(2 * node + 1, low), child(2 * node + 2, high));
+            stack.extend(if low.0 <= high.0 { [high, low] } else { [low, high] });
+        }
+        best
+    }
+}
+
+fn build(nodes: &mut [Bounds], node: usize, items: &mut [(Bounds, u32)]) {
+    if items.len() <= LEAF_SIZE {
+        nodes[node] = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.0));
+        return;
+    }
+    let centres = Bounds::around(items.iter().map(|item| item.0.centre()));
+    let axis = (centres.max - centres.min).max_position();
+    let half = items.len() / 2;
+    items.select_nth_unstable_by(half, |a, b| a.0.centre()[axis].total_cmp(&b.0.centre()[axis]));
+    let (low, high) = items.split_at_mut(half);
+    build(nodes, 2 * node + 1, low);
+    build(nodes, 2 * node + 2, high);
+    nodes[node] = nodes[2 * node + 1].union(nodes[2 * node + 2]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn searches_agree_with_trying_every_box() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut point = || DVec3::new(rng.f64(), rng.f64(), rng.f64());
+        for count in [0, 1, 4, 5, 9, 33, 500] {
+            let points: Vec<_> = (0..count).map(|_| point()).collect();
+            let tree = BoxTree::new(points.iter().map(|&p| Bounds::around([p])));
+            let probe = point();
+            let nearest = points.iter().map(|p| p.distance(probe)).fold(f64::INFINITY, f64::min);
+            assert_eq!(tree.nearest(probe, 0.0, |i| points[i].distance(probe)), nearest);
+
+            let mut found = 0;
+            tree.overlapping(&Bounds::around([probe]).grown(0.3), |_| found += 1);
+            assert_eq!(found, points.iter().filter(|&&p| (p - probe).abs().max_element() <= 0.3).count());
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Boxes and searches in space, with no knowledge of what they hold.
+
+mod bounds;
+mod box_tree;
+mod nearest;
+
+pub use bounds::Bounds;
+pub(crate) use box_tree::BoxTree;
+pub(crate) use nearest::nearest_on_triangle;
+
+/// A hash key that is equal exactly when the coordinates are, 0 and −0 included.
+pub(crate) fn position_key(point: glam::DVec3) -> [u64; 3] {
+    (point + 0.0).to_array().map(f64::to_bits)
+}

@@ -1,0 +1,161 @@
+use glam::{DVec3, DVec4};
+
+use super::control::Control;
+use super::knots::Span;
+use super::{Knots, Local, SplineError, bezier};
+
+/// A rational B-spline curve of any degree.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve {
+    knots: Knots,
+    control: Control,
+}
+
+impl Curve {
+    /// A B-spline with as many control points as the knots call for.
+    pub fn new(knots: Knots, points: impl Into<Vec<DVec3>>) -> Result<Self, SplineError> {
+        let control = Control::new(points.into(), knots.point_count())?;
+        Ok(Self { knots, control })
+    }
+
+    /// A Bézier curve over [0, 1], of one degree less than it has points.
+    pub fn bezier(points: impl Into<Vec<DVec3>>) -> Result<Self, SplineError> {
+        let points = points.into();
+        let degree = points.len().checked_sub(1).ok_or(SplineError::NoPoints)?;
+        Self::new(Knots::bezier(degree), points)
+    }
+
+    /// Makes the curve rational, with one positive weight for each control point.
+    pub fn with_weights(self, weights: impl Into<Vec<f64>>) -> Result<Self, SplineError> {
+        Ok(Self { control: self.control.with_weights(weights.into())?, ..self })
+    }
+
+    pub(super) fn from_parts(knots: Knots, control: Control) -> Self {
+        Self { knots, control }
+    }
+
+    /// The degree, the knots and the domain.
+    pub fn knots(&self) -> &Knots {
+        &self.knots
+    }
+
+    /// The control points, not multiplied by their weights.
+    pub fn points(&self) -> &[DVec3] {
+        &self.control.points
+    }
+
+    /// The weights, if the curve is rational.
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.control.weights.as_deref()
+    }
+
+    /// The point at `t`.
+    pub fn point(&self, t: f64) -> DVec3 {
+        let span = self.knots.span_at(t);
+        match self.knots.degree() {
+            1 if self.knots.is_bezier(span) => self.bezier_point::<2>(span, t),
+            2 if self.knots.is_bezier(span) => self.bezier_point::<3>(span, t),
+            3 if self.knots.is_bezier(span) => self.bezier_point::<4>(span, t),
+            _ => self.point_and_tangent(t).0,
+        }
+    }
+
+    /// The same steps as [`Self::point_and_tangent`] takes, unrolled for a low degree.
+    #[inline]
+    fn bezier_point<const POINTS: usize>(&self, span: Span, t: f64) -> DVec3 {
+        let (t, origin) = (span.local(t), self.nearer_end(span, t));
+        let mut shell: [DVec4; POINTS] = std::array::from_fn(|i| self.control.homogeneous(span.first + i, origin));
+        for size in (1..POINTS).rev() {
+            for i in 0..size {
+                shell[i] = bezier::mix(shell[i], shell[i + 1], t);
+            }
+        }
+        origin + shell[0].truncate() / shell[0].w
+    }
+
+    /// The point and the first derivative at `t`, from one pass. At a knot the derivative is that
+    /// of the span after it.
+    pub fn point_and_tangent(&self, t: f64) -> (DVec3, DVec3) {
+        let span = self.knots.span_at(t);
+        let (origin, points) = self.local_points(span, t);
+        let (value, slope) = if self.knots.is_bezier(span) {
+            let (value, slope) = bezier::value_and_slope(&points, span.local(t));
+            (value, slope / span.width())
+        } else {
+            (self.combine(span, &points, t, 0), self.combine(span, &points, t, 1))
+        };
+        let point = value.truncate() / value.w;
+        (origin + point, (slope.truncate() - point * slope.w) / value.w)
+    }
+
+    /// The derivative of the given order at `t`; order 0 is the point.
+    pub fn derivative(&self, t: f64, order: usize) -> DVec3 {
+        let degree = self.knots.degree();
+        if order == 0 {
+            return self.point(t);
+        }
+        if order > degree && self.weights().is_none() {
+            return DVec3::ZERO;
+        }
+        let span = self.knots.span_at(t);
+        let (_, points) = self.local_points(span, t);
+        let mut homogeneous = Local::new();
+        if self.knots.is_bezier(span) {
+            let local = bezier::derivatives(&points, span.local(t), order.min(degree));
+            homogeneous.extend(local.into_iter().zip(0..).map(|(d, k)| d / span.width().powi(k)));
+        } else {
+            homogeneous.extend((0..=order.min(degree)).map(|k| self.combine(span, &points, t, k)));
+        }
+        if self.weights().is_none() {
+            return homogeneous[order].truncate();
+        }
+        // Leibniz's rule for A = w·r, solved for each derivative of r in turn.
+        let mut found = Local::<DVec3>::new();
+        for k in 0..=order {
+            let known = (1..=k.min(degree)).map(|i| found[k - i] * (bezier::binomial(k, i) * homogeneous[i].w));
+            let numerator = homogeneous.get(k).map_or(DVec3::ZERO, |h| h.truncate());
+            found.push((numerator - known.sum::<DVec3>()) / homogeneous[0].w);
+        }
+        found[order]
+    }
+
+    /// The curvature |r′ × r″| / |r′|³ at `t`, or `None` where the tangent vanishes.
+    pub fn curvature(&self, t: f64) -> Option<f64> {
+        let (first, second) = (self.derivative(t, 1), self.derivative(t, 2));
+        Some(first.try_normalize()?.cross(second / first.length_squared()).length())
+    }
+
+    /// The same curve with one more knot, at `t`, and one more control point.
+    pub fn insert_knot(&self, t: f64) -> Result<Self, SplineError> {
+        let (knots, shares) = self.knots.inserted(t)?;
+        let recipe = shares.iter().enumerate().map(|(i, &share)| (i.wrapping_sub(1), i, share));
+        Ok(Self { knots, control: self.control.blended(recipe) })
+    }
+
+    /// One Bézier curve over [0, 1] for each knot span, in order.
+    pub fn bezier_segments(&self) -> Vec<Self> {
+        self.knots.spans().map(|span| self.segment(span)).collect()
+    }
+
+    pub(crate) fn segment(&self, span: Span) -> Self {
+        let (origin, mut points) = self.local_points(span, span.range[0]);
+        self.knots.extract(span, &mut points);
+        Self { knots: Knots::bezier(self.knots.degree()), control: self.control.like(&points, origin) }
+    }
+
+    /// The span's control point at the end nearer to `t`. With it as the origin, both ends are exact.
+    #[inline]
+    fn nearer_end(&self, span: Span, t: f64) -> DVec3 {
+        self.control.points[span.first + if t - span.range[0] <= span.range[1] - t { 0 } else { self.knots.degree() }]
+    }
+
+    /// An origin, and the span's homogeneous points about it.
+    fn local_points(&self, span: Span, t: f64) -> (DVec3, Local<DVec4>) {
+        let origin = self.nearer_end(span, t);
+        (origin, (0..=self.knots.degree()).map(|i| self.control.homogeneous(span.first + i, origin)).collect())
+    }
+
+    fn combine(&self, span: Span, points: &[DVec4], t: f64, order: usize) -> DVec4 {
+        points.iter().zip(self.knots.basis(span, t, order)).map(|(&point, share)| point * share).sum()
+    }
+}

@@ -1,0 +1,62 @@
+//! The tight box of a surface, by branch and bound on its control nets.
+
+use glam::{DVec2, DVec3};
+
+use super::{Patch, Surface};
+use crate::space::Bounds;
+
+/// How far, as a share of the size, the true extent may pass the one found.
+const PRECISION: f64 = 1e-10;
+
+/// An extreme along a whole diagonal line would take millions of parts to confirm, long after its
+/// value is known.
+const MAX_PARTS: usize = 400;
+
+impl Surface {
+    /// `known` grown to hold this surface. Parts that are already inside it cost nothing.
+    pub(crate) fn extend_bounds(&self, known: Bounds) -> Bounds {
+        let origin = self.points()[0];
+        let slack = PRECISION * Bounds::around(self.points().iter().copied()).diagonal();
+        let (mut low, mut high) = (known.min - origin, known.max - origin);
+        for spans in self.span_pairs() {
+            let patch = self.patch(spans, origin);
+            for axis in 0..3 {
+                high[axis] = reach(&patch, DVec3::AXES[axis], high[axis], slack);
+                low[axis] = -reach(&patch, -DVec3::AXES[axis], -low[axis], slack);
+            }
+        }
+        known.with(origin + low).with(origin + high)
+    }
+}
+
+/// The greater of `best` and the patch's reach in `direction`.
+fn reach(patch: &Patch, direction: DVec3, mut best: f64, slack: f64) -> f64 {
+    let ceiling = |part: &Patch| part.hull().map(|point| point.dot(direction)).fold(f64::NEG_INFINITY, f64::max);
+    if ceiling(patch) <= best {
+        return best;
+    }
+    let mut open = vec![(ceiling(patch), patch.clone())];
+    for _ in 0..MAX_PARTS {
+        let Some(highest) = (0..open.len()).max_by(|&a, &b| open[a].0.total_cmp(&open[b].0)) else { break };
+        let (top, part) = open.swap_remove(highest);
+        let height = |axis, across, along| {
+            let point = part.at(axis, across, along);
+            point.truncate().dot(direction) / point.w
+        };
+        let [p, q] = part.degree;
+        best = [(0, 0), (p, 0), (0, q), (p, q)].iter().fold(best, |best, &(i, j)| best.max(height(0, i, j)));
+        if top <= best + slack {
+            break;
+        }
+        let bend = |axis: usize| {
+            let inner = (0..=part.degree[1 - axis]).flat_map(|j| (1..part.degree[axis]).map(move |i| (i, j)));
+            inner
+                .map(|(i, j)| (height(axis, i - 1, j) - 2.0 * height(axis, i, j) + height(axis, i + 1, j)).abs())
+                .sum::<f64>()
+        };
+        let half = DVec2::AXES[usize::from(bend(1) > bend(0))] / 2.0;
+        let halves = [part.part(DVec2::ZERO, 1.0 - half), part.part(half, DVec2::ONE)];
+        open.extend(halves.map(|half| (ceiling(&half), half)).into_iter().filter(|half| half.0 > best));
+    }
+    best
+}

@@ -1,0 +1,135 @@
+//! One knot span of a surface in Bézier form: the unit that all numerical work is done on.
+
+use glam::{DVec2, DVec3, DVec4};
+
+use super::{Local, bezier};
+
+/// A rational Bézier patch over the unit square.
+#[derive(Clone, Debug)]
+pub(crate) struct Patch {
+    pub degree: [usize; 2],
+    /// Homogeneous points about some nearby origin; u runs fastest.
+    pub net: Vec<DVec4>,
+}
+
+/// The partial derivatives of a surface at a point, up to some total order.
+pub(crate) struct Partials {
+    order: usize,
+    values: smallvec::SmallVec<[DVec3; 9]>,
+}
+
+impl Partials {
+    /// Divides out the weight by Leibniz's rule; `homogeneous(a, b)` is ∂ᵃ⁺ᵇ(w·S, w)/∂uᵃ∂vᵇ.
+    pub fn of_quotient(order: usize, mut homogeneous: impl FnMut(usize, usize) -> DVec4) -> Self {
+        let size = (order + 1) * (order + 1);
+        let mut weights = smallvec::SmallVec::<[f64; 9]>::from_elem(0.0, size);
+        let mut partials = Self { order, values: smallvec::smallvec![DVec3::ZERO; size] };
+        for b in 0..=order {
+            for a in 0..=order - b {
+                let h = homogeneous(a, b);
+                weights[b * (order + 1) + a] = h.w;
+                let mut rest = h.truncate();
+                for (i, j) in (0..=b).flat_map(|j| (0..=a).map(move |i| (i, j))).skip(1) {
+                    let count = bezier::binomial(a, i) * bezier::binomial(b, j);
+                    rest -= partials.get(a - i, b - j) * (count * weights[j * (order + 1) + i]);
+                }
+                partials.values[b * (order + 1) + a] = rest / weights[0];
+            }
+        }
+        partials
+    }
+
+    pub fn get(&self, along_u: usize, along_v: usize) -> DVec3 {
+        self.values[along_v * (self.order + 1) + along_u]
+    }
+}
+
+/// A patch along one line of constant v, with its slope across that line.
+pub(crate) struct Line {
+    values: Local<DVec4>,
+    slopes: Local<DVec4>,
+}
+
+impl Line {
+    pub fn point_and_tangents(&self, u: f64) -> [DVec3; 3] {
+        let (value, along_u) = bezier::value_and_slope(&self.values, u);
+        let along_v = bezier::value_and_slope(&self.slopes, u).0;
+        let point = value.truncate() / value.w;
+        let tangent = |slope: DVec4| (slope.truncate() - point * slope.w) / value.w;
+        [point, tangent(along_u), tangent(along_v)]
+    }
+}
+
+impl Patch {
+    pub fn rows(&self) -> impl Iterator<Item = &[DVec4]> {
+        self.net.chunks_exact(self.degree[0] + 1)
+    }
+
+    /// The point `across` steps along `axis` and `along` steps along the other axis.
+    pub fn at(&self, axis: usize, across: usize, along: usize) -> DVec4 {
+        let (i, j) = if axis == 0 { (across, along) } else { (along, across) };
+        self.net[j * (self.degree[0] + 1) + i]
+    }
+
+    /// The control points with their weights divided out. The patch lies in their convex hull.
+    pub fn hull(&self) -> impl Iterator<Item = DVec3> + Clone + '_ {
+        self.net.iter().map(|h| h.truncate() / h.w)
+    }
+
+    /// The point and both tangents, by de Casteljau's algorithm.
+    pub fn point_and_tangents(&self, uv: DVec2) -> [DVec3; 3] {
+        self.line_at_v(uv.y).point_and_tangents(uv.x)
+    }
+
+    pub fn line_at_v(&self, v: f64) -> Line {
+        let column = |i| self.net[i..].iter().step_by(self.degree[0] + 1).copied().collect::<Local<_>>();
+        let (values, slopes) = (0..=self.degree[0]).map(|i| bezier::value_and_slope(&column(i), v)).unzip();
+        Line { values, slopes }
+    }
+
+    pub fn partials(&self, uv: DVec2, order: usize) -> Partials {
+        let rows: Local<_> = self.rows().map(|row| bezier::derivatives(row, uv.x, order)).collect();
+        let columns: Local<_> = (0..=order)
+            .map(|a| bezier::derivatives(&rows.iter().map(|row| row[a]).collect::<Local<_>>(), uv.y, order - a))
+            .collect();
+        Partials::of_quotient(order, |a, b| columns[a][b])
+    }
+
+    /// Applies `change` to each line of control points that runs along `axis`.
+    pub fn change_lines(&mut self, axis: usize, mut change: impl FnMut(&mut [DVec4])) {
+        let width = self.degree[0] + 1;
+        if axis == 0 {
+            self.net.chunks_exact_mut(width).for_each(change);
+            return;
+        }
+        for i in 0..width {
+            let mut column: Local<DVec4> = self.net[i..].iter().step_by(width).copied().collect();
+            change(&mut column);
+            self.net[i..].iter_mut().step_by(width).zip(column).for_each(|(old, new)| *old = new);
+        }
+    }
+
+    /// The part between two corners of the unit square.
+    pub fn part(&self, low: DVec2, high: DVec2) -> Self {
+        let mut part = self.clone();
+        for axis in (0..2).filter(|&axis| low[axis] != 0.0 || high[axis] != 1.0) {
+            part.change_lines(axis, |line| bezier::restrict(line, low[axis], high[axis]));
+        }
+        part
+    }
+
+    /// The same patch with each degree raised to at least `degree`.
+    pub fn elevated_to(mut self, degree: usize) -> Self {
+        while self.degree[0] < degree {
+            self.net = self.rows().flat_map(bezier::elevated).collect();
+            self.degree[0] += 1;
+        }
+        while self.degree[1] < degree {
+            let column = |i| (0..=self.degree[1]).map(|j| self.at(0, i, j)).collect::<Local<_>>();
+            let columns: Vec<_> = (0..=self.degree[0]).map(|i| bezier::elevated(&column(i))).collect();
+            self.degree[1] += 1;
+            self.net = (0..=self.degree[1]).flat_map(|j| columns.iter().map(move |column| column[j])).collect();
+        }
+        self
+    }
+}

@@ -1,0 +1,219 @@
+use glam::{DVec2, DVec3, DVec4};
+
+use super::control::Control;
+use super::knots::Span;
+use super::patch::Partials;
+use super::{Curvature, Curve, Knots, Local, MAX_SURFACE_DEGREE, Patch, SplineError};
+use crate::space::Bounds;
+
+/// One of a surface's two parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// The first parameter.
+    U,
+    /// The second parameter.
+    V,
+}
+
+/// A rational B-spline surface, of degree 1 to 64 in each direction.
+///
+/// Control points and weights are listed with u running fastest.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Surface {
+    knots: [Knots; 2],
+    control: Control,
+}
+
+impl Surface {
+    /// A B-spline surface with as many control points as the two knot vectors call for.
+    pub fn new(u: Knots, v: Knots, points: impl Into<Vec<DVec3>>) -> Result<Self, SplineError> {
+        check_degrees([u.degree(), v.degree()])?;
+        let control = Control::new(points.into(), u.point_count().saturating_mul(v.point_count()))?;
+        Ok(Self { knots: [u, v], control })
+    }
+
+    /// A Bézier patch over the unit square, with the given degrees in u and v.
+    pub fn bezier(degrees: [usize; 2], points: impl Into<Vec<DVec3>>) -> Result<Self, SplineError> {
+        check_degrees(degrees)?;
+        Self::new(Knots::bezier(degrees[0]), Knots::bezier(degrees[1]), points)
+    }
+
+    /// Makes the surface rational, with one positive weight for each control point.
+    pub fn with_weights(self, weights: impl Into<Vec<f64>>) -> Result<Self, SplineError> {
+        Ok(Self { control: self.control.with_weights(weights.into())?, ..self })
+    }
+
+    /// The degree, the knots and the domain of one parameter.
+    pub fn knots(&self, direction: Direction) -> &Knots {
+        &self.knots[direction as usize]
+    }
+
+    pub(crate) fn axes(&self) -> &[Knots; 2] {
+        &self.knots
+    }
+
+    /// The control points, not multiplied by their weights.
+    pub fn points(&self) -> &[DVec3] {
+        &self.control.points
+    }
+
+    /// The weights, if the surface is rational.
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.control.weights.as_deref()
+    }
+
+    /// The point at `uv`.
+    pub fn point(&self, uv: DVec2) -> DVec3 {
+        self.point_and_tangents(uv)[0]
+    }
+
+    /// The point and its derivatives by u and by v, from one pass. On a knot line the derivatives
+    /// are those of the span after it.
+    pub fn point_and_tangents(&self, uv: DVec2) -> [DVec3; 3] {
+        let (spans, local, origin) = self.locate(uv);
+        if self.knots[0].is_bezier(spans[0]) && self.knots[1].is_bezier(spans[1]) {
+            let [point, du, dv] = self.patch(spans, origin).point_and_tangents(local);
+            return [origin + point, du / spans[0].width(), dv / spans[1].width()];
+        }
+        self.point_and_tangents_in(spans, uv)
+    }
+
+    /// As [`Self::point_and_tangents`], with the choice of which side of a knot line to be on.
+    pub(crate) fn point_and_tangents_in(&self, spans: [Span; 2], uv: DVec2) -> [DVec3; 3] {
+        let origin = self.control.points[self.index(spans, [0, 0])];
+        let [value, du, dv] = [[0, 0], [1, 0], [0, 1]].map(|orders| self.combine(spans, origin, uv, orders));
+        let point = value.truncate() / value.w;
+        [origin + point, (du.truncate() - point * du.w) / value.w, (dv.truncate() - point * dv.w) / value.w]
+    }
+
+    /// The partial derivative taken `orders[0]` times by u and `orders[1]` times by v.
+    pub fn derivative(&self, uv: DVec2, orders: [usize; 2]) -> DVec3 {
+        if orders == [0, 0] {
+            return self.point(uv);
+        }
+        let (spans, _, origin) = self.locate(uv);
+        if self.weights().is_none() {
+            return self.combine(spans, origin, uv, orders).truncate();
+        }
+        Partials::of_quotient(orders[0] + orders[1], |a, b| self.combine(spans, origin, uv, [a, b]))
+            .get(orders[0], orders[1])
+    }
+
+    /// The unit normal, along the cross product of the u and v tangents. Where that vanishes, as at
+    /// a pole, its limit from inside the span. `None` only where the surface has no area.
+    pub fn normal(&self, uv: DVec2) -> Option<DVec3> {
+        let (spans, local, origin) = self.locate(uv);
+        self.patch(spans, origin).normal(local, Bounds::around([origin]).resolution())
+    }
+
+    /// The curvatures, signed by [`Self::normal`]. At a pole, their limit from inside the span;
+    /// `None` where that is not finite, as at the apex of a cone.
+    pub fn curvature(&self, uv: DVec2) -> Option<Curvature> {
+        let (spans, local, origin) = self.locate(uv);
+        self.patch(spans, origin).curvature(local, Bounds::around([origin]).resolution())
+    }
+
+    /// The same surface with one more knot, at `t`, and one more line of control points.
+    pub fn insert_knot(&self, direction: Direction, t: f64) -> Result<Self, SplineError> {
+        let axis = direction as usize;
+        let (inserted, shares) = self.knots[axis].inserted(t)?;
+        let mut knots = self.knots.clone();
+        knots[axis] = inserted;
+        let (old_width, width) = (self.knots[0].point_count(), knots[0].point_count());
+        let recipe = (0..width * knots[1].point_count()).map(|index| {
+            let at = [index % width, index / width];
+            let after = at[1] * old_width + at[0];
+            (after.wrapping_sub([1, old_width][axis]), after, shares[at[axis]])
+        });
+        Ok(Self { control: self.control.blended(recipe), knots })
+    }
+
+    /// One Bézier patch over the unit square for each pair of knot spans, with u running fastest.
+    pub fn bezier_patches(&self) -> Vec<Self> {
+        let extract = |spans| {
+            let origin = self.control.points[self.index(spans, [0, 0])];
+            let patch = self.patch(spans, origin);
+            Self { knots: patch.degree.map(Knots::bezier), control: self.control.like(&patch.net, origin) }
+        };
+        self.span_pairs().map(extract).collect()
+    }
+
+    pub(crate) fn span_pairs(&self) -> impl Iterator<Item = [Span; 2]> + '_ {
+        self.knots[1].spans().flat_map(|v| self.knots[0].spans().map(move |u| [u, v]))
+    }
+
+    /// The Bézier form of one pair of spans, about `origin`.
+    pub(crate) fn patch(&self, spans: [Span; 2], origin: DVec3) -> Patch {
+        let degree = [self.knots[0].degree(), self.knots[1].degree()];
+        let mut net = Vec::with_capacity((degree[0] + 1) * (degree[1] + 1));
+        for j in 0..=degree[1] {
+            net.extend((0..=degree[0]).map(|i| self.control.homogeneous(self.index(spans, [i, j]), origin)));
+        }
+        let mut patch = Patch { degree, net };
+        for axis in (0..2).filter(|&axis| !self.knots[axis].is_bezier(spans[axis])) {
+            patch.change_lines(axis, |line| self.knots[axis].extract(spans[axis], line));
+        }
+        patch
+    }
+
+    /// The curve on which parameter `axis` is `t`, as `span` has it, over `range` of the other one.
+    pub(crate) fn iso_curve(&self, axis: usize, span: Span, t: f64, range: [f64; 2]) -> Curve {
+        let (knots, first) = self.knots[1 - axis].part(range);
+        let shares = self.knots[axis].basis(span, t, 0);
+        let width = self.knots[0].point_count();
+        let index = |across: usize, along: usize| match axis {
+            0 => (first + along) * width + span.first + across,
+            _ => (span.first + across) * width + first + along,
+        };
+        let heaviest = (0..shares.len()).fold(0, |best, i| if shares[i] > shares[best] { i } else { best });
+        let (points, weights): (_, Vec<f64>) = (0..knots.point_count())
+            .map(|along| {
+                let origin = self.control.points[index(heaviest, along)];
+                let terms = shares
+                    .iter()
+                    .enumerate()
+                    .map(|(i, &share)| self.control.homogeneous(index(i, along), origin) * share);
+                let sum: DVec4 = terms.sum();
+                (origin + sum.truncate() / sum.w, sum.w)
+            })
+            .unzip();
+        Curve::from_parts(knots, Control { points, weights: self.weights().map(|_| weights) })
+    }
+
+    /// The surface with its control points moved by `map`, which is exact for an affine map.
+    pub(crate) fn mapped(&self, map: impl Fn(DVec3) -> DVec3) -> Self {
+        let mut moved = self.clone();
+        moved.control.points.iter_mut().for_each(|point| *point = map(*point));
+        moved
+    }
+
+    fn index(&self, spans: [Span; 2], offset: [usize; 2]) -> usize {
+        (spans[1].first + offset[1]) * self.knots[0].point_count() + spans[0].first + offset[0]
+    }
+
+    /// The spans at `uv`, the place within them, and their control point at the nearest corner.
+    fn locate(&self, uv: DVec2) -> ([Span; 2], DVec2, DVec3) {
+        let spans = [self.knots[0].span_at(uv.x), self.knots[1].span_at(uv.y)];
+        let local = DVec2::new(spans[0].local(uv.x), spans[1].local(uv.y));
+        let corner = [0, 1].map(|axis| if local[axis] <= 0.5 { 0 } else { self.knots[axis].degree() });
+        (spans, local, self.control.points[self.index(spans, corner)])
+    }
+
+    /// A partial derivative of the homogeneous surface, from the basis functions.
+    fn combine(&self, spans: [Span; 2], origin: DVec3, uv: DVec2, orders: [usize; 2]) -> DVec4 {
+        let [along_u, along_v]: [Local<f64>; 2] =
+            [0, 1].map(|axis| self.knots[axis].basis(spans[axis], uv[axis], orders[axis]));
+        let row = |j: usize| -> DVec4 {
+            let point = |i: usize| self.control.homogeneous(self.index(spans, [i, j]), origin);
+            along_u.iter().enumerate().map(|(i, &share)| point(i) * share).sum()
+        };
+        along_v.iter().enumerate().map(|(j, &share)| row(j) * share).sum()
+    }
+}
+
+fn check_degrees(degrees: [usize; 2]) -> Result<(), SplineError> {
+    match degrees.into_iter().find(|degree| !(1..=MAX_SURFACE_DEGREE).contains(degree)) {
+        Some(degree) => Err(SplineError::SurfaceDegree { degree }),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,167 @@
+//! Divides an edge into segments of equal load, as its curve and the faces beside it call for.
+
+use glam::DVec3;
+use smallvec::SmallVec;
+
+use super::{AIM, PASS};
+use crate::model::{Edge, EdgeUse};
+use crate::spline::bezier::mix;
+use crate::tessellate::budget::{Budget, Halt};
+use crate::tessellate::gauge::{Gauge, Vertex};
+use crate::tessellate::site::Site;
+
+/// The table of lengths is refined until no entry holds more segments than this.
+const COARSEST_ENTRY: f64 = 2.0;
+const MAX_HALVINGS: usize = 40;
+
+/// How often segments that came out too long are corrected. What is left, the faces split.
+const CORRECTIONS: usize = 6;
+
+/// Where the surface is convex, the best triangles' sides have this much less than full load. On a
+/// saddle they are longer in the metric, by this much.
+const CONVEX_MARGIN: f64 = 0.2;
+const SADDLE_BONUS: f64 = 0.3;
+
+/// The edge as one of its faces sees it at one parameter.
+struct View {
+    vertex: Vertex,
+    tangent: DVec3,
+}
+
+struct Station {
+    t: f64,
+    views: SmallVec<[View; 2]>,
+}
+
+pub(super) struct Divider<'a> {
+    pub edge: &'a Edge,
+    pub uses: SmallVec<[(&'a EdgeUse, Gauge<'a>); 2]>,
+    pub budget: &'a Budget<'a>,
+}
+
+impl Divider<'_> {
+    /// The parameters between the ends, for at least `least` segments.
+    pub fn divide(&self, least: usize) -> Result<Vec<f64>, Halt> {
+        let mut table = self.table()?;
+        let mut corrections = 0;
+        loop {
+            let total = table[table.len() - 1].1;
+            let count = ((total - 1e-6).ceil() as usize).max(least);
+            let marks: Vec<_> = (0..=count).map(|i| mark(&table, total * (i as f64 / count as f64))).collect();
+            let mut last = self.station(marks[0].0);
+            let lengths: Vec<f64> = marks[1..]
+                .iter()
+                .map(|mark| {
+                    let from = std::mem::replace(&mut last, self.station(mark.0));
+                    self.length(&from, &last)
+                })
+                .collect();
+            let longest = lengths.iter().copied().fold(0.0, f64::max);
+            if corrections == CORRECTIONS || longest * longest * AIM <= PASS {
+                let mut inner: Vec<f64> = marks.iter().map(|mark| mark.0).collect();
+                inner.retain(|&t| self.edge.range[0] < t && t < self.edge.range[1]);
+                inner.dedup();
+                return Ok(inner);
+            }
+            table = corrected(&table, &marks, &lengths);
+            corrections += 1;
+        }
+    }
+
+    /// Parameters with the length up to each, in segments.
+    fn table(&self) -> Result<Vec<(f64, f64)>, Halt> {
+        let [start, end] = self.edge.range;
+        let mut table = vec![(start, 0.0)];
+        let mut last = self.station(start);
+        let mut ahead = Vec::new();
+        for t in self.edge.curve.probes(self.edge.range).chain([end]) {
+            ahead.push(self.station(t));
+            while let Some(next) = ahead.pop() {
+                let (length, middle) = (self.length(&last, &next), (last.t + next.t) / 2.0);
+                if length > COARSEST_ENTRY && ahead.len() < MAX_HALVINGS && last.t < middle && middle < next.t {
+                    ahead.extend([next, self.station(middle)]);
+                    continue;
+                }
+                // A trace of the parameter itself spaces the points of an edge that asks for none.
+                let total =
+                    table[table.len() - 1].1 + length.min(COARSEST_ENTRY) + 1e-9 * (next.t - last.t) / (end - start);
+                if total > self.budget.limit() as f64 {
+                    return Err(Halt::OverBudget);
+                }
+                self.budget.advance(0)?;
+                table.push((next.t, total));
+                last = next;
+            }
+        }
+        Ok(table)
+    }
+
+    fn station(&self, t: f64) -> Station {
+        let view = |(stretch, gauge): &(&EdgeUse, Gauge)| {
+            let ([from, to], uv) =
+                (stretch.run_along_edge(), gauge.chart.on_side(stretch.side, stretch.on_side(self.edge, t)));
+            Site::with_jet(
+                gauge.chart,
+                uv,
+                #[inline(always)]
+                |site, jet| View {
+                    vertex: gauge.vertex_from(site, jet),
+                    tangent: [jet.du, jet.dv][stretch.side.along()].normalize_or_zero() * (to - from).signum(),
+                },
+            )
+        };
+        Station { t, views: self.uses.iter().map(view).collect() }
+    }
+
+    /// How many segments the chord between two stations is worth.
+    fn length(&self, from: &Station, to: &Station) -> f64 {
+        let mut load = 0.0f64;
+        for (((_, gauge), a), b) in self.uses.iter().zip(&from.views).zip(&to.views) {
+            let (start, end) = (&a.vertex.site, &b.vertex.site);
+            load = load
+                .max(gauge.border_load(end.point - start.point, a.tangent, b.tangent))
+                .max(gauge.chord(start, end).load());
+            // Even a straight border needs points if the surface twists or bulges beside it.
+            let step = end.uv - start.uv;
+            let room = |view: &View| {
+                let Vertex { metric, sag, site, .. } = &view.vertex;
+                let convexity = (sag.determinant() / metric.determinant()).clamp(-1.0, 1.0);
+                site.regular.then(|| {
+                    (metric.of(step) / (1.0 - convexity * if convexity < 0.0 { SADDLE_BONUS } else { CONVEX_MARGIN }))
+                        .sqrt()
+                })
+            };
+            let room = match (room(a), room(b)) {
+                (Some(a), Some(b)) => ((a + b) / 2.0).min(2.0 * a.min(b)),
+                (a, b) => a.or(b).unwrap_or(0.0),
+            };
+            load = load.max(room * room);
+        }
+        (load / AIM).sqrt()
+    }
+}
+
+/// The parameter at which the table reaches `length`, and that length.
+fn mark(table: &[(f64, f64)], length: f64) -> (f64, f64) {
+    let after = table.partition_point(|entry| entry.1 < length).clamp(1, table.len() - 1);
+    let (low, high) = (table[after - 1], table[after]);
+    (mix(low.0, high.0, ((length - low.1) / (high.1 - low.1)).clamp(0.0, 1.0)), length)
+}
+
+/// The table with the part between each two marks scaled to the length that was found for it. A
+/// part shrinks only a little, since the table may know of a feature that the marks straddle.
+fn corrected(table: &[(f64, f64)], marks: &[(f64, f64)], lengths: &[f64]) -> Vec<(f64, f64)> {
+    let mut entries = table[1..].iter().peekable();
+    let mut new = vec![table[0]];
+    for (pair, length) in marks.windows(2).zip(lengths) {
+        let (start, assumed) = (new[new.len() - 1].1, pair[1].1 - pair[0].1);
+        let scale = (length / assumed).clamp(0.9, 2.0);
+        while let Some(entry) = entries.next_if(|entry| entry.0 < pair[1].0) {
+            if entry.0 > pair[0].0 {
+                new.push((entry.0, start + (entry.1 - pair[0].1) * scale));
+            }
+        }
+        new.push((pair[1].0, start + assumed * scale));
+    }
+    new
+}

@@ -1,0 +1,193 @@
+//! What is done about an open triangle when no new one is built on it: a flip, a move, or a split.
+
+use glam::DVec2;
+use smallvec::SmallVec;
+
+use super::PASS;
+use super::fit::Wedge;
+use super::sheet::{Flips, Sheet, Standing, distance_to_border, flattened, halfway};
+use super::triangulation::{HalfEdges, next, previous};
+use crate::tessellate::gauge::{Cure, Vertex};
+
+/// A triangle is mended if its load is below this, by a move of at most this length in the metric.
+const MENDABLE: f64 = 1.5;
+const MENDING_REACH: f64 = 0.3;
+
+/// An edge is not split if it is shorter than this in the unit square and than so many roundings in
+/// space. One that is long in the square may be a loop.
+const SHORT_IN_UV: f64 = 1e-3;
+const SHORTEST_IN_ROUNDINGS: f64 = 4.0;
+
+/// A border side's squared length counts this many times. If it is the border that is off, splitting
+/// the sides beside it would only make ever thinner slivers.
+const BORDER_FIRST: f64 = 3.0;
+
+/// A new point this near to a border edge, over the edge's length in the metric, splits that instead.
+const ENCROACHING: f64 = 0.1;
+
+impl Sheet<'_> {
+    /// Tries to make a triangle pass without a new vertex. Success leaves fewer triangles open.
+    pub fn mend(&mut self, triangle: u32) -> bool {
+        let (load, halves) = (f64::from(self.status[triangle as usize].load), [0, 1, 2].map(|k| 3 * triangle + k));
+        load < MENDABLE
+            && (halves.into_iter().any(|half| self.mend_by_flip(half))
+                || (load > PASS && halves.into_iter().any(|half| self.mend_by_move(half))))
+    }
+
+    fn mend_by_flip(&mut self, half: u32) -> bool {
+        let Some(twin) = self.mesh.twin(half).filter(|&twin| self.may_flip(half, twin)) else { return false };
+        let ([a, b, c], d) = (self.mesh.around(half), self.mesh.apex(twin));
+        let left = self.judge([c, a, d], 0.0);
+        if left.is_open() {
+            return false;
+        }
+        let right = self.judge([c, d, b], 0.0);
+        if right.is_open() {
+            return false;
+        }
+        // The penalty stays with the place, or a failed proof could be flipped to and fro for ever.
+        let penalty = self.status[half as usize / 3].penalty.max(self.status[twin as usize / 3].penalty);
+        let [left, right] = if penalty > 0.0 {
+            [self.judge([c, a, d], penalty), self.judge([c, d, b], penalty)]
+        } else {
+            [left, right]
+        };
+        if left.is_open() || right.is_open() {
+            return false;
+        }
+        self.mesh.flip(half, twin);
+        (self.status[half as usize / 3], self.status[twin as usize / 3]) = (left, right);
+        self.queue_edges(half / 3);
+        self.queue_edges(twin / 3);
+        true
+    }
+
+    /// Moves the vertex at which `own` starts.
+    fn mend_by_move(&mut self, own: u32) -> bool {
+        let vertex = self.mesh.from(own);
+        if self.mesh.is_on_border(vertex) {
+            return false;
+        }
+        let star: HalfEdges = self.mesh.star(vertex).collect();
+        let status = |half: u32| self.status[half as usize / 3];
+        let wedge = |&half: &u32| Wedge {
+            from: self.site(self.mesh.to(half)),
+            to: self.site(self.mesh.apex(half)),
+            penalty: f64::from(status(half).penalty),
+        };
+        let kept = |half: &&u32| {
+            **half == own || !(status(**half).is_open() || status(**half).standing == Standing::Collapsed)
+        };
+        let wedges: SmallVec<[Wedge; 10]> = star.iter().filter(kept).map(wedge).collect();
+        let moved = self.fitter.borrow_mut().fit(self.gauge, self.vertex(vertex), &wedges, MENDING_REACH);
+        drop(wedges);
+        let Some(moved) = moved.filter(|moved| star.iter().all(|&half| self.mesh.faces(next(half), moved.site.uv)))
+        else {
+            return false;
+        };
+        self.vertices[vertex as usize] = Vertex { generation: self.vertex(vertex).generation, ..moved };
+        self.mesh.points[vertex as usize] = moved.site.uv;
+        for triangle in star.iter().map(|half| half / 3) {
+            self.status[triangle as usize] =
+                self.judge(self.mesh.triangle(triangle), self.status[triangle as usize].penalty);
+        }
+        // Rounding may differ with the order of the corners, and the move must count.
+        self.status[own as usize / 3].standing = Standing::Passing;
+        star.iter().for_each(|half| self.queue_edges(half / 3));
+        true
+    }
+
+    /// Splits the side that is most to blame, which always makes progress.
+    pub fn bisect(&mut self, triangle: u32) {
+        let leaning = self.status[triangle as usize].standing == Standing::Leaning;
+        let blame = |half: u32| {
+            let (a, b) = (self.vertex(self.mesh.from(half)), self.vertex(self.mesh.to(half)));
+            let load = self.gauge.chord(&a.site, &b.site).load();
+            if a.site.pole.exists() && b.site.pole.exists() {
+                return (2, 0.0);
+            }
+            if load > PASS {
+                return (1, load);
+            }
+            let ([from, to], metric) = flattened(&[a, b]);
+            let length = if leaning { a.site.point.distance_squared(b.site.point) } else { metric.of(to - from) };
+            (0, if self.mesh.twin(half).is_none() { BORDER_FIRST * length } else { length })
+        };
+        let mut sides = [0, 1, 2].map(|k| (blame(3 * triangle + k), 3 * triangle + k));
+        sides.sort_unstable_by(|a, b| b.0.0.cmp(&a.0.0).then(b.0.1.total_cmp(&a.0.1)));
+        let half = sides[0].1;
+        let corners = self.mesh.around(half);
+        let cure = leaning.then(|| Cure {
+            longest: self.site(corners[0]).point.distance(self.site(corners[1]).point) / 2.0,
+            generation: corners
+                .iter()
+                .map(|&vertex| self.vertex(vertex).generation)
+                .max()
+                .unwrap_or(0)
+                .saturating_add(1),
+        });
+        for vertex in corners {
+            self.vertices[vertex as usize].take(cure.map(|cure| Cure { generation: 0, ..cure }));
+        }
+        if !self.split(half, cure) {
+            self.status[triangle as usize].standing = Standing::Stuck;
+            self.queue_edges(triangle);
+        }
+    }
+
+    fn may_flip(&self, half: u32, twin: u32) -> bool {
+        let makes_chord = || [half, twin].iter().all(|&half| self.mesh.is_on_border(self.mesh.apex(half)));
+        self.mesh.can_flip(half, twin) && (self.allows_chords || !makes_chord())
+    }
+
+    pub fn split(&mut self, half: u32, cure: Option<Cure>) -> bool {
+        // An edge to a pole ends where it leaves the unit square.
+        let [start, end] = [self.mesh.from(half), self.mesh.to(half)].map(|vertex| self.mesh.point(vertex));
+        let inside = |end: DVec2, other: DVec2| other + (end - other) * distance_to_border(other, end - other).min(1.0);
+        let (a, b) = (self.site(self.mesh.from(half)), self.site(self.mesh.to(half)));
+        let (from, to) = match (a.pole.exists(), b.pole.exists()) {
+            (true, false) => (inside(start, end), end),
+            (false, true) => (start, inside(end, start)),
+            (true, true) => {
+                let axis = (end - start).abs().max_position();
+                [0.0, 1.0].map(|side| start.lerp(end, (side - start[axis]) / (end[axis] - start[axis]))).into()
+            }
+            (false, false) => (start, end),
+        };
+        if a.point.distance(b.point) < SHORTEST_IN_ROUNDINGS * self.gauge.chart.rounding
+            && from.distance(to) < SHORT_IN_UV
+        {
+            return false;
+        }
+        if self.mesh.twin(half).is_none() {
+            return self.split_border(half, None, cure);
+        }
+        let middle = halfway(from, to, |uv| self.gauge.chart.jet(uv).point);
+        if !(middle.min_element() > 0.0 && middle.max_element() < 1.0 && self.mesh.can_split_edge(half, middle)) {
+            return false;
+        }
+        let mut vertex = self.gauge.vertex(middle);
+        vertex.take(cure);
+        if self.encroached(half, &vertex).is_some_and(|border| self.split_border(border, None, cure)) {
+            self.queue_edges(half / 3);
+            return true;
+        }
+        let vertex = self.add_vertex(vertex);
+        self.mesh.split_edge(half, vertex);
+        self.settle(vertex, Flips::Any);
+        true
+    }
+
+    /// A border edge beside `half` that a new vertex on it would lie right against.
+    fn encroached(&self, half: u32, vertex: &Vertex) -> Option<u32> {
+        let beside = [half].into_iter().chain(self.mesh.twin(half)).flat_map(|half| [next(half), previous(half)]);
+        beside.filter(|&side| self.mesh.twin(side).is_none()).find(|&side| {
+            let ([from, to], _) = flattened(&[self.vertex(self.mesh.from(side)), self.vertex(self.mesh.to(side))]);
+            let (along, offset) = (to - from, vertex.site.uv - from);
+            let is_beside = (0.0..1.0).contains(&(along.dot(offset) / along.length_squared()));
+            is_beside
+                && along.perp_dot(offset).abs() * vertex.metric.determinant().sqrt()
+                    < ENCROACHING * vertex.metric.of(along)
+        })
+    }
+}

@@ -1,0 +1,378 @@
+//! Proves that a triangle is within a distance of the surface. `docs/guarantee.md` has the argument.
+//!
+//! Each point of the mesh is paired with a point of the surface by a map that is continuous and
+//! takes the border to the border, and so reaches every point of the surface. The longest pair
+//! bounds the distance both ways. The map is made of quadratics that follow the nearest-point
+//! projection, so sliding along the surface costs next to nothing.
+
+mod cell;
+mod flat;
+mod path;
+mod quartic;
+mod slope_tree;
+mod slopes;
+
+use glam::{DVec2, DVec3};
+use pulp::Simd;
+
+use self::cell::{Cell, at_node};
+use self::path::{Path, Stage, crossed, project, site_for};
+use self::quartic::{AtNodes, Pace};
+use self::slope_tree::SlopeTree;
+use self::slopes::Slopes;
+use super::budget::{Budget, Halt};
+use super::chart::{Chart, Pole};
+use super::gauge::{Gauge, triangle_load};
+use super::site::{Site, shared_side};
+
+/// Proofs aim at this share of the tolerance, so that a mesh near the origin keeps it in `f32` too.
+const HEADROOM: f64 = 0.999;
+
+/// A path that slides by more than this share of the target is refined. Sliding is at right angles
+/// to the true error, so this much adds only 1% to it.
+const SLIDE: f64 = 0.15;
+
+/// Any slide is let pass where the whole miss is below this share of the target.
+const ROOM: f64 = 0.85;
+
+/// Projections are made to this share of the target.
+const PROJECTION: f64 = 0.02;
+
+/// Paths this deep are final, whatever their slide.
+const SETTLED_DEPTH: u8 = 14;
+
+/// Past these, a triangle is given up as not proved. The cells are per span that it covers.
+const MAX_DEPTH: u8 = 40;
+const MAX_CELLS: usize = 1500;
+const CELLS_PER_SPAN: usize = 32;
+
+/// A triangle seen to come this near to the target would take too many cells to prove.
+const HOPELESS: f64 = 0.995;
+
+/// A triangle at a pole is peeled until its tip is this share of the target long.
+const TIP: f64 = 0.2;
+const MAX_PEELS: usize = 60;
+
+/// A panel counts as a polygon if it is within this share of the tolerance, or of the survey's floor.
+const FLAT: f64 = 0.01;
+
+/// A survey tries a target this much above what it has seen, and no less than this share of the size.
+const SURVEY_MARGIN: f64 = 1.15;
+const SURVEY_FLOOR: f64 = 1e-7;
+
+/// What became of an attempt at a proof.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Verdict {
+    /// A bound on the distance, no greater than the target.
+    Within(f64),
+    /// No proof. This is about the distance that was seen, which may be less than the target.
+    Unproved(f64),
+}
+
+/// Bounds from one prover fit together, and those from provers with other targets do not.
+pub(super) struct Prover<'a> {
+    chart: &'a Chart,
+    slopes: SlopeTree,
+    target: f64,
+    /// If the panel is a flat polygon, a bound for any mesh whose vertices are on it.
+    flat: Option<f64>,
+}
+
+/// The state of one triangle's proof.
+struct Attempt {
+    cells_left: usize,
+    /// Whether to take any bound that comes, and never give up.
+    lenient: bool,
+    tip: Option<Tip>,
+}
+
+/// The surface between a pole and the cells next to it.
+struct Tip {
+    pole: Pole,
+    point: DVec3,
+    /// How far from the pole's point it can be.
+    reach: f64,
+}
+
+/// A bound, or what was seen before giving up.
+type Outcome = Result<f64, f64>;
+
+enum Step {
+    Done(Outcome),
+    Split(usize),
+}
+
+/// [`Prover::examine`], to be built for each set of vector instructions.
+struct Examine<'a, 'b, 'c> {
+    prover: &'a mut Prover<'b>,
+    cell: &'a mut Cell<'c>,
+    attempt: &'a mut Attempt,
+}
+
+impl pulp::WithSimd for Examine<'_, '_, '_> {
+    type Output = Step;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Step {
+        self.prover.examine(simd, self.cell, self.attempt)
+    }
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(chart: &'a Chart, tolerance: f64) -> Self {
+        let flat = flat::distance_from_polygon(chart, FLAT * tolerance.min(SURVEY_FLOOR * chart.size) + chart.rounding);
+        let mut prover =
+            Self { chart, slopes: SlopeTree::new(chart), target: 0.0, flat: flat.map(|distance| 2.0 * distance) };
+        prover.retarget(tolerance);
+        prover
+    }
+
+    pub fn retarget(&mut self, tolerance: f64) {
+        self.target = (HEADROOM * tolerance - 2.0 * self.chart.rounding).max(self.chart.rounding);
+    }
+
+    pub fn prove(&mut self, corners: [&Site; 3]) -> Verdict {
+        if let Some(flat) = self.flat {
+            let bound = flat + corners.iter().map(|site| site.miss.length()).fold(0.0, f64::max);
+            return if bound <= self.target {
+                Verdict::Within(bound + self.chart.rounding)
+            } else {
+                Verdict::Unproved(bound)
+            };
+        }
+        let mut cells_left = MAX_CELLS;
+        if self.chart.patches.len() > 1 {
+            let (low, high) = uv_box(&corners.map(|site| site.uv));
+            let spans = |axis: usize| self.chart.spans_between(axis, low[axis], high[axis]).len();
+            cells_left += CELLS_PER_SPAN * spans(0) * spans(1);
+        }
+        match self.triangle(corners, &mut Attempt { cells_left, lenient: false, tip: None }) {
+            Ok(bound) => Verdict::Within(bound + self.chart.rounding),
+            Err(seen) => Verdict::Unproved(seen),
+        }
+    }
+
+    /// A bound for a triangle that has to stay, even if it is past the target.
+    pub fn bound_anyway(&mut self, corners: [&Site; 3]) -> f64 {
+        if let Verdict::Within(bound) = self.prove(corners) {
+            return bound;
+        }
+        let found = self.triangle(corners, &mut Attempt { cells_left: 16 * MAX_CELLS, lenient: true, tip: None });
+        found.map_or(f64::INFINITY, |bound| bound + self.chart.rounding).min(self.whole_chart(corners))
+    }
+
+    /// A bound for a whole chart's triangles, when there is no tolerance for them to meet or they are
+    /// known to miss it. It is found by trying targets from the largest distance seen upward.
+    pub fn survey(&mut self, triangles: impl Iterator<Item = [Site; 3]> + Clone, budget: &Budget) -> Result<f64, Halt> {
+        let gauge = Gauge::for_distance(self.chart);
+        let estimate = triangles
+            .clone()
+            .map(|[a, b, c]| triangle_load([gauge.chord(&a, &b), gauge.chord(&b, &c), gauge.chord(&c, &a)]));
+        let mut target = (SURVEY_MARGIN * estimate.fold(0.0, f64::max))
+            .max(SURVEY_FLOOR * self.chart.size)
+            .max(8.0 * self.chart.rounding);
+        'targets: while target < self.chart.size {
+            self.retarget(target);
+            let mut bound = 0.0f64;
+            for corners in triangles.clone() {
+                budget.advance(0)?;
+                match self.prove(corners.each_ref()) {
+                    Verdict::Within(found) => bound = bound.max(found),
+                    Verdict::Unproved(seen) => {
+                        target = if seen > 0.0 { SURVEY_MARGIN * seen.max(target) } else { 2.0 * target };
+                        continue 'targets;
+                    }
+                }
+            }
+            return Ok(bound);
+        }
+        Ok(triangles.map(|corners| self.whole_chart(corners.each_ref())).fold(0.0, f64::max))
+    }
+
+    /// The surface lies in its control points' box, and the mesh misses that by no more than its corners do.
+    fn whole_chart(&self, corners: [&Site; 3]) -> f64 {
+        self.chart.size + corners.iter().map(|site| site.miss.length()).fold(0.0, f64::max) + self.chart.rounding
+    }
+
+    /// A bound for any triangles that each lie in one cell of a grid with `segments` cells a span. It
+    /// pairs points of equal uv, so it is quick and counts all sliding, and it cannot be mixed with
+    /// the bounds of [`Self::prove`].
+    pub fn quick_bound(&self, segments: usize) -> f64 {
+        let bound = |Slopes(m): &Slopes| m[2][0] + 2.0 * m[1][1] + m[0][2];
+        let worst = (0..self.chart.patches.len()).map(|span| bound(self.slopes.span(span))).fold(0.0, f64::max);
+        self.flat.unwrap_or(worst / (8.0 * (segments as f64).powi(2))) + self.chart.rounding
+    }
+
+    fn triangle(&mut self, corners: [&Site; 3], attempt: &mut Attempt) -> Outcome {
+        match corners.iter().position(|site| site.pole.exists()) {
+            None => self.cell(&mut Cell::new(self.chart, corners), attempt),
+            Some(k) => self.pole_triangle([0, 1, 2].map(|i| corners[(k + i) % 3]), attempt),
+        }
+    }
+
+    fn cell(&mut self, cell: &mut Cell, attempt: &mut Attempt) -> Outcome {
+        attempt.cells_left = attempt.cells_left.checked_sub(1).ok_or(0.0)?;
+        let k = if cell.sides.iter().any(|side| side.stage == Stage::Crossing) {
+            // The side across the most lines goes first, so that the parts cross fewer.
+            let urgency = |&k: &usize| {
+                let (from, to) = (cell.corners[k].uv, cell.corners[(k + 1) % 3].uv);
+                let (axis, lines) = crossed(self.chart, from, to);
+                (axis == 0, lines)
+            };
+            (0..3).max_by_key(urgency).unwrap_or(0)
+        } else {
+            match pulp::Arch::new().dispatch(Examine { prover: self, cell, attempt }) {
+                Step::Done(outcome) => return outcome,
+                Step::Split(side) => side,
+            }
+        };
+        let (next, last) = ((k + 1) % 3, (k + 2) % 3);
+        let ([a, b, c], [ab, bc, ca]) = (
+            [cell.corners[k], cell.corners[next], cell.corners[last]],
+            [cell.sides[k], cell.sides[next], cell.sides[last]],
+        );
+        let (middle, [first, second]) = ab.split(self.chart, a, b, PROJECTION * self.target);
+        let across = Path::between(
+            self.chart,
+            &middle,
+            c,
+            first.depth.max(bc.depth).max(ca.depth)
+                + u8::from(ab.stage != Stage::Crossing && first.depth <= bc.depth.max(ca.depth)),
+        );
+        let left = self.cell(&mut Cell { corners: [a, &middle, c], sides: [first, across, ca] }, attempt)?;
+        let right = self.cell(&mut Cell { corners: [&middle, b, c], sides: [second, bc, across] }, attempt)?;
+        Ok(left.max(right))
+    }
+
+    #[inline(always)]
+    fn examine(&mut self, simd: impl Simd, cell: &mut Cell, attempt: &mut Attempt) -> Step {
+        let span = cell.span(self.chart);
+        let net = cell.net(self.chart, span);
+        let (misses, sideways) = cell.misses(simd, self.chart, span, &net);
+        let (least, room) = ((SLIDE * self.target).powi(2), (ROOM * self.target).powi(2));
+        let mut sliding = None;
+        for k in 0..3 {
+            if cell.sides[k].stage == Stage::Trial {
+                if sideways[3 * k..3 * k + 3].iter().any(|&slide| slide > least)
+                    && cell.sides[k].depth < SETTLED_DEPTH
+                    && cell.slides(k, &misses, least, room)
+                {
+                    sliding = Some(
+                        sliding.filter(|&other: &usize| cell.sides[other].depth <= cell.sides[k].depth).unwrap_or(k),
+                    );
+                } else {
+                    cell.sides[k].stage = Stage::Settled;
+                }
+            }
+        }
+        if let Some(side) = sliding {
+            return Step::Split(side);
+        }
+        if let Some(tip) = &mut attempt.tip {
+            let ((low, high), (_, corner, width)) = (uv_box(&net), self.chart.span(span));
+            let (low, high) = tip.pole.shadow(corner + low * width, corner + high * width);
+            tip.reach = tip.reach.max(self.chart.farthest_from(tip.point, low, high));
+        }
+
+        let (seen, quartic_bound) = quartic::longest(simd, &misses, self.target);
+        let (pace, span) = (Pace::of(&net), span[1] * self.chart.span_count(0) + span[0]);
+        let bound = quartic_bound + pace.remainder(self.slopes.span(span));
+        if bound <= self.target {
+            return Step::Done(Ok(bound));
+        }
+        let (low, high) = uv_box(&net);
+        let may_help = quartic_bound < self.target || bound - quartic_bound > quartic_bound - seen;
+        let slopes = if may_help { self.slopes.over(self.chart, span, low, high) } else { *self.slopes.span(span) };
+        let remainder = pace.remainder(&slopes);
+        if quartic_bound + remainder <= self.target {
+            return Step::Done(Ok(quartic_bound + remainder));
+        }
+        self.after_missing(cell, &net, &misses, &slopes, [seen, quartic_bound + remainder, remainder], attempt.lenient)
+    }
+
+    /// Decides between giving up and looking closer, and where.
+    fn after_missing(
+        &self,
+        cell: &Cell,
+        net: &[DVec2; 6],
+        misses: &AtNodes,
+        slopes: &Slopes,
+        [seen, bound, remainder]: [f64; 3],
+        lenient: bool,
+    ) -> Step {
+        let depth = cell.sides.iter().map(|side| side.depth).max().unwrap_or(0);
+        if lenient && (remainder <= seen || depth >= SETTLED_DEPTH) {
+            return Step::Done(if bound.is_finite() { Ok(bound) } else { Err(seen) });
+        }
+        // A miss on a side is final. One inside may be a slide that smaller cells would not have.
+        let on_sides =
+            (0..9).chain(12..15).map(|node| at_node(misses, node).length_squared()).fold(0.0, f64::max).sqrt();
+        let normal = (cell.corners[0].normal + cell.corners[1].normal + cell.corners[2].normal).normalize_or_zero();
+        let inside = [9, 10, 11].map(|node| at_node(misses, node));
+        let height = inside.iter().map(|miss| miss.dot(normal).abs()).fold(0.0, f64::max);
+        let doubt =
+            inside.iter().map(|miss| miss.cross(normal).length_squared()).fold(0.0, f64::max) / seen + remainder;
+        let hopeless = on_sides.max(height).max(seen - doubt) > HOPELESS * self.target;
+        if !lenient && (hopeless || depth >= MAX_DEPTH) {
+            return Step::Done(Err(seen));
+        }
+
+        // Each parameter counts by its share in the second derivative, and a little by its length.
+        let m = &slopes.0;
+        let (low, high) = uv_box(&net[..3]);
+        let size = (high - low).max(DVec2::splat(f64::EPSILON));
+        let shares = size * DVec2::new(m[2][0] * size.x + m[1][1] * size.y, m[1][1] * size.x + m[0][2] * size.y)
+            + size * self.chart.extent * (1e-3 * self.target / self.chart.size);
+        let length = |k: usize| ((net[(k + 1) % 3] - net[k]) / size).map(|x| x * x).dot(shares);
+        Step::Split((0..3).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(0))
+    }
+
+    /// No polynomial follows the projection into a pole, where one parameter is arbitrary. So the triangle
+    /// is peeled in strips that halve towards it, and the tip is bounded by its size alone.
+    fn pole_triangle(&mut self, [pole, a, b]: [&Site; 3], attempt: &mut Attempt) -> Outcome {
+        if a.pole.exists() || b.pole.exists() {
+            return Err(0.0);
+        }
+        let (left, right) = (self.ray(pole, a), self.ray(pole, b));
+        let (mut i, mut j, mut bound) = (0, 0, 0.0f64);
+        while i + 1 < left.len() || j + 1 < right.len() {
+            let (a, b) = (&left[i], &right[j]);
+            let from_left = j + 1 == right.len() || (i <= j && i + 1 < left.len());
+            (i, j) = if from_left { (i + 1, j) } else { (i, j + 1) };
+            // The last cell's far side is the rim of the tip, so the tip lies in that cell's shadow.
+            attempt.tip = (i + 1 == left.len() && j + 1 == right.len()).then_some(Tip {
+                pole: pole.pole,
+                point: pole.point,
+                reach: 0.0,
+            });
+            bound = bound.max(
+                self.cell(&mut Cell::new(self.chart, [a, b, if from_left { &left[i] } else { &right[j] }]), attempt)?,
+            );
+        }
+
+        let mesh_tip = left[i].point.distance(pole.point).max(right[j].point.distance(pole.point)) + pole.miss.length();
+        let tip = attempt.tip.as_ref().map_or(f64::INFINITY, |tip| tip.reach).max(mesh_tip);
+        if tip <= self.target || attempt.lenient { Ok(bound.max(tip)) } else { Err(0.0) }
+    }
+
+    /// Sites along the edge from `start` to the pole, each half as far from it as the last.
+    fn ray(&self, pole: &Site, start: &Site) -> Vec<Site> {
+        let fixed = shared_side(start.uv, pole.pole.foot(start.uv));
+        let mut sites = vec![*start];
+        loop {
+            let last = sites[sites.len() - 1];
+            let guess =
+                site_for(self.chart, (last.uv + pole.pole.foot(last.uv)) / 2.0, (last.point + pole.point) / 2.0);
+            let next = project(self.chart, guess, fixed, PROJECTION * self.target);
+            sites.push(next);
+            if next.point.distance(pole.point) <= TIP * self.target || sites.len() > MAX_PEELS {
+                return sites;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn uv_box(points: &[DVec2]) -> (DVec2, DVec2) {
+    points.iter().fold((points[0], points[0]), |(low, high), &uv| (low.min(uv), high.max(uv)))
+}

@@ -1,0 +1,43 @@
+//! The count of triangles that all threads share, and the reasons to stop early.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::Progress;
+
+/// Why meshing was broken off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Halt {
+    OverBudget,
+    Cancelled,
+}
+
+/// The count only rises, so whether it passes the limit does not depend on the threads' timing.
+pub(super) struct Budget<'a> {
+    limit: usize,
+    spent: AtomicUsize,
+    progress: Option<&'a Progress>,
+}
+
+impl<'a> Budget<'a> {
+    /// `steps` is how much work is expected, in the units of [`Self::advance`].
+    pub fn new(limit: usize, steps: usize, progress: Option<&'a Progress>) -> Self {
+        progress.inspect(|progress| progress.start(steps));
+        Self { limit, spent: AtomicUsize::new(0), progress }
+    }
+
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
+    /// Counts new triangles, which are also steps of progress.
+    pub fn spend(&self, triangles: usize) -> Result<(), Halt> {
+        self.advance(triangles)?;
+        if self.spent.fetch_add(triangles, Relaxed) + triangles > self.limit { Err(Halt::OverBudget) } else { Ok(()) }
+    }
+
+    pub fn advance(&self, steps: usize) -> Result<(), Halt> {
+        let Some(progress) = self.progress else { return Ok(()) };
+        progress.advance(steps);
+        if progress.is_cancelled() { Err(Halt::Cancelled) } else { Ok(()) }
+    }
+}

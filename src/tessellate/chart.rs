@@ -1,0 +1,255 @@
+//! A panel as a function on the unit square, ready to be evaluated fast.
+
+use glam::{DVec2, DVec3};
+
+use super::kernel::{self, Jet};
+use crate::model::{Panel, Side};
+use crate::space::Bounds;
+use crate::spline::bezier::mix;
+use crate::spline::{Patch, Span, Surface};
+
+/// Tangents that span less than this share of the usual area give no reliable normal.
+const SINGULAR: f64 = 1e-9;
+
+/// A tangent and a twist that span this share of the squared size give a pole's normal.
+const CLEAR_TWIST: f64 = 1e-3;
+
+/// Points are relative to [`Self::origin`], so that a model far away meshes as well as a near one.
+pub(super) struct Chart {
+    pub origin: DVec3,
+    /// The panel's ranges of u and v in its surface.
+    pub ranges: [[f64; 2]; 2],
+    /// For u and for v, where each span starts in the unit square, and then 1.
+    pub breaks: [Vec<f64>; 2],
+    /// With u running fastest. Degrees below 3 are raised to it, so that one fast path serves them.
+    pub patches: Vec<Patch>,
+    pub rational: bool,
+    /// The diagonal of the control points' box.
+    pub size: f64,
+    /// About how long the panel is along u and along v.
+    pub extent: DVec2,
+    /// An allowance for the rounding of any point, evaluated here and moved back by the origin.
+    pub rounding: f64,
+    /// Below this, |Su × Sv|² counts as zero.
+    pub singular_area: f64,
+    /// For each side, the pole that it is a part of.
+    poles: [Pole; 4],
+    /// How far the points of a pole's side are from being one point.
+    pole_blur: f64,
+}
+
+/// A set of neighbouring sides that are collapsed to one point; empty anywhere else.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Pole(u8);
+
+impl Pole {
+    pub fn exists(self) -> bool {
+        self.0 != 0
+    }
+
+    pub fn sides(self) -> impl Iterator<Item = Side> {
+        Side::ALL.into_iter().filter(move |&side| self.0 >> side as u8 & 1 == 1)
+    }
+
+    /// The sum of the outward directions of the pole's sides that `uv` lies on.
+    pub fn outward(self, uv: DVec2) -> DVec2 {
+        self.sides().filter(|side| uv[1 - side.along()] == side.end() as f64).map(Side::outward).sum()
+    }
+
+    /// A box grown towards all the pole's sides, until all of it has reached one of them.
+    pub fn shadow(self, low: DVec2, high: DVec2) -> (DVec2, DVec2) {
+        let depth = |side: Side| if side.end() == 0 { high[1 - side.along()] } else { 1.0 - low[1 - side.along()] };
+        let depth = self.sides().map(depth).fold(1.0, f64::min);
+        let (low, high) = self
+            .sides()
+            .map(|side| side.outward() * depth)
+            .fold((low, high), |(a, b), step| (a.min(low + step), b.max(high + step)));
+        (low.max(DVec2::ZERO), high.min(DVec2::ONE))
+    }
+
+    /// The point of the pole's sides that is nearest to `uv`.
+    pub fn foot(self, uv: DVec2) -> DVec2 {
+        let feet = self.sides().map(|side| side.point(uv[side.along()]));
+        feet.min_by(|a, b| a.distance_squared(uv).total_cmp(&b.distance_squared(uv))).unwrap_or(uv)
+    }
+}
+
+impl Chart {
+    pub fn new(surface: &Surface, panel: &Panel) -> Self {
+        let ranges = panel.ranges;
+        let spans = [0, 1].map(|axis| surface.axes()[axis].spans_in(ranges[axis]).collect::<Vec<_>>());
+        let origin = surface.point(DVec2::new(ranges[0][0], ranges[1][0]));
+        let pairs = spans[1].iter().flat_map(|&v| spans[0].iter().map(move |&u| [u, v]));
+        let patches: Vec<_> = pairs.map(|spans| surface.patch(spans, origin).elevated_to(3)).collect();
+        let starts = |axis: usize| spans[axis].iter().map(|span: &Span| span.range[0]).chain([ranges[axis][1]]);
+
+        let bounds = Bounds::around(patches.iter().flat_map(Patch::hull));
+        let size = bounds.diagonal();
+        let extent = DVec2::from([0, 1].map(|axis| {
+            patches.iter().map(|patch| polygon_length(patch, axis)).sum::<f64>() / spans[1 - axis].len() as f64
+        }));
+        let resolution = Bounds::around([origin]).grown(size).resolution();
+        let degree = (patches[0].degree[0] + patches[0].degree[1]) as f64;
+        let singular_area = (SINGULAR * extent.x * extent.y).max(16.0 * resolution * extent.max_element()).powi(2);
+        let mut chart = Self {
+            origin,
+            ranges,
+            breaks: [0, 1].map(|axis| starts(axis).map(|t| unit(ranges[axis], t)).collect()),
+            patches,
+            rational: surface.weights().is_some_and(|weights| weights.iter().any(|&weight| weight != 1.0)),
+            size,
+            extent,
+            rounding: 2.0 * resolution + 16.0 * degree * f64::EPSILON * size,
+            singular_area,
+            poles: poles(panel),
+            pole_blur: 0.0,
+        };
+        for side in Side::ALL.into_iter().filter(|&side| chart.poles[side as usize].exists()) {
+            let spread = Bounds::around([0.0, 0.3, 0.7, 1.0].map(|t| chart.jet(side.point(t)).point)).diagonal();
+            chart.pole_blur = chart.pole_blur.max(spread);
+        }
+        chart
+    }
+
+    /// Where the parameter `t` along a side lies in the unit square.
+    pub fn on_side(&self, side: Side, t: f64) -> DVec2 {
+        side.point(unit(self.ranges[side.along()], t))
+    }
+
+    /// The surface's own parameters at a point of the unit square.
+    #[inline]
+    pub fn surface_uv(&self, uv: DVec2) -> DVec2 {
+        let [u, v] = self.ranges;
+        DVec2::new(mix(u[0], u[1], uv.x).clamp(u[0], u[1]), mix(v[0], v[1], uv.y).clamp(v[0], v[1]))
+    }
+
+    pub fn pole_at(&self, uv: DVec2) -> Pole {
+        let touched = Side::ALL.into_iter().filter(|side| uv[1 - side.along()] == side.end() as f64);
+        Pole(touched.fold(0, |all, side| all | self.poles[side as usize].0))
+    }
+
+    pub fn span_count(&self, axis: usize) -> usize {
+        self.breaks[axis].len() - 1
+    }
+
+    /// The span that holds `t`: at a break, the one after it.
+    #[inline(always)]
+    pub fn span_at(&self, axis: usize, t: f64) -> usize {
+        let inner = &self.breaks[axis][1..self.breaks[axis].len() - 1];
+        inner.partition_point(|&start| start <= t)
+    }
+
+    /// The spans that the inside of an interval touches.
+    #[inline(always)]
+    pub fn spans_between(&self, axis: usize, low: f64, high: f64) -> std::ops::Range<usize> {
+        let first = self.span_at(axis, low);
+        let inner = &self.breaks[axis][first + 1..self.breaks[axis].len() - 1];
+        first..first + 1 + inner.iter().take_while(|&&start| start < high).count()
+    }
+
+    /// The breaks from the last one at or before two values to the first one at or after them.
+    #[inline(always)]
+    pub fn breaks_around(&self, axis: usize, a: f64, b: f64) -> &[f64] {
+        let breaks = &self.breaks[axis];
+        let first = breaks[1..].partition_point(|&start| start <= a.min(b));
+        &breaks[first..=first + breaks[first..breaks.len() - 1].partition_point(|&start| start < a.max(b))]
+    }
+
+    /// A span's patch, its first corner in the unit square, and its width.
+    #[inline(always)]
+    pub fn span(&self, [i, j]: [usize; 2]) -> (&Patch, DVec2, DVec2) {
+        let [u, v] = &self.breaks;
+        let low = DVec2::new(u[i], v[j]);
+        (&self.patches[j * (u.len() - 1) + i], low, DVec2::new(u[i + 1], v[j + 1]) - low)
+    }
+
+    /// The patch at `uv`, the place in it, and the derivative of that place by `uv`.
+    #[inline(always)]
+    pub fn locate(&self, uv: DVec2) -> (&Patch, DVec2, DVec2) {
+        if let [patch] = &self.patches[..] {
+            return (patch, uv, DVec2::ONE);
+        }
+        let (patch, low, width) = self.span([self.span_at(0, uv.x), self.span_at(1, uv.y)]);
+        (patch, (uv - low) / width, width.recip())
+    }
+
+    pub fn jet(&self, uv: DVec2) -> Jet {
+        self.with_jet(
+            uv,
+            #[inline(always)]
+            |jet| *jet,
+        )
+    }
+
+    /// Runs `then` on the jet while that is still in registers.
+    #[inline(always)]
+    pub fn with_jet<T>(&self, uv: DVec2, then: impl FnOnce(&Jet) -> T) -> T {
+        let (patch, local, scale) = self.locate(uv);
+        kernel::vectorised(
+            #[inline(always)]
+            || then(&kernel::jet(patch, self.rational, local, scale)),
+        )
+    }
+
+    /// The normal where the tangents give none: their limit, or else that of the nearest place that
+    /// has one.
+    pub fn limit_normal(&self, uv: DVec2) -> DVec3 {
+        let pole = self.pole_at(uv);
+        // At most poles the tangent along the side grows as the twist does, which is quick to find.
+        if let Some(side) = pole.sides().next().filter(|_| pole.0.is_power_of_two()) {
+            let jet = self.jet(uv);
+            let twist = if side.end() == 0 { jet.duv } else { -jet.duv };
+            let normal = if side.along() == 0 { twist.cross(jet.dv) } else { jet.du.cross(twist) };
+            if normal.length() > CLEAR_TWIST * self.size * self.size {
+                return normal.normalize();
+            }
+        }
+        let blur = self.rounding.max(if pole.exists() { self.pole_blur } else { 0.0 });
+        let at = |uv: DVec2, blur: f64| {
+            let (patch, local, _) = self.locate(uv);
+            patch.normal(local, blur)
+        };
+        let inward = |share: f64| at(uv.lerp(DVec2::new(0.47, 0.52), share), 0.0);
+        at(uv, blur).or_else(|| [1e-6, 1e-4, 1e-2, 0.1, 0.5, 1.0].into_iter().find_map(inward)).unwrap_or(DVec3::Z)
+    }
+
+    /// The farthest that the surface over a box of the unit square can be from `point`.
+    pub fn farthest_from(&self, point: DVec3, low: DVec2, high: DVec2) -> f64 {
+        let mut farthest = 0.0f64;
+        for j in self.spans_between(1, low.y, high.y) {
+            for i in self.spans_between(0, low.x, high.x) {
+                let (patch, corner, width) = self.span([i, j]);
+                let local = |uv: DVec2| ((uv - corner) / width).clamp(DVec2::ZERO, DVec2::ONE);
+                farthest =
+                    patch.part(local(low), local(high)).hull().fold(farthest, |far, p| far.max(p.distance(point)));
+            }
+        }
+        farthest
+    }
+}
+
+fn unit([low, high]: [f64; 2], t: f64) -> f64 {
+    ((t - low) / (high - low)).clamp(0.0, 1.0)
+}
+
+/// The mean length of the control polygons that run along `axis`.
+fn polygon_length(patch: &Patch, axis: usize) -> f64 {
+    let point = |i, j| patch.at(axis, i, j).truncate() / patch.at(axis, i, j).w;
+    let legs = (0..=patch.degree[1 - axis]).flat_map(|j| (0..patch.degree[axis]).map(move |i| (i, j)));
+    legs.map(|(i, j)| point(i, j).distance(point(i + 1, j))).sum::<f64>() / (patch.degree[1 - axis] + 1) as f64
+}
+
+fn poles(panel: &Panel) -> [Pole; 4] {
+    let mut masks = [0u8; 4];
+    for stretch in panel.border.iter().filter(|stretch| stretch.edge.is_none()) {
+        masks[stretch.side as usize] = 1 << stretch.side as u8;
+    }
+    // Twice round the square carries each side's bit to every side that it is chained to.
+    for (a, b) in (0..8).map(|side| (side % 4, (side + 1) % 4)) {
+        if masks[a] != 0 && masks[b] != 0 {
+            masks[a] |= masks[b];
+            masks[b] = masks[a];
+        }
+    }
+    masks.map(Pole)
+}

@@ -1,0 +1,80 @@
+//! Estimates how many triangles a panel will take before any is made, and cuts up the largest.
+
+use glam::{DVec2, DVec3};
+
+use super::gauge::Gauge;
+use super::job::Job;
+use super::site::Site;
+use crate::Model;
+
+/// The area of an average triangle in the metric. An equilateral one at full load has 0.32 where
+/// the surface is convex, and the best on a saddle has 0.56.
+const TRIANGLE_AREA: f64 = 0.3;
+
+/// Samples along each side of a span, for a chart of a few spans and for one of many.
+const SAMPLES: [usize; 2] = [4, 2];
+
+/// A panel is cut into tiles of about this many triangles. They can be filled at once, and each fits
+/// in a processor's cache; the cuts cost about 1% more triangles.
+const TILE: f64 = 12_000.0;
+
+pub(super) struct Forecast {
+    pub triangles: f64,
+    /// How many segments it takes to cross the panel along u and along v.
+    crossing: DVec2,
+}
+
+impl Forecast {
+    pub fn of(gauge: &Gauge) -> Self {
+        let chart = gauge.chart;
+        let samples = SAMPLES[usize::from(chart.patches.len() > 8)];
+        let (mut area, mut crossing) = (0.0, DVec2::ZERO);
+        for span in 0..chart.patches.len() {
+            let (_, low, width) = chart.span([span % chart.span_count(0), span / chart.span_count(0)]);
+            let cell = width / samples as f64;
+            for index in 0..samples * samples {
+                let place = DVec2::new((index % samples) as f64, (index / samples) as f64) + 0.5;
+                let (site, jet) = Site::with_jet(chart, low + cell * place, |site, jet| (site, *jet));
+                let metric = gauge.vertex_from(site, &jet).metric;
+                let along = |tangent: DVec3, bend: DVec3, by_surface: f64| {
+                    let speed = tangent.length();
+                    (gauge.density(tangent.cross(bend).length() / speed.powi(3)) * speed * speed).max(by_surface).sqrt()
+                };
+                area += metric.determinant().max(0.0).sqrt() * cell.x * cell.y;
+                crossing += DVec2::new(along(jet.du, jet.duu, metric.uu), along(jet.dv, jet.dvv, metric.vv))
+                    * (cell.x * cell.y);
+            }
+        }
+        Self { triangles: area / TRIANGLE_AREA + crossing.element_sum(), crossing }
+    }
+}
+
+/// For each face, where to cut it in u and in v; `None` if no panel is large enough to need it.
+pub(super) fn tiling(model: &Model, job: &Job, forecasts: &[Forecast]) -> Option<Vec<[Vec<f64>; 2]>> {
+    let mut large = forecasts.iter().enumerate().filter(|(_, forecast)| forecast.triangles >= 2.0 * TILE).peekable();
+    large.peek()?;
+    let mut cuts = vec![[Vec::new(), Vec::new()]; model.faces().len()];
+    for (panel, forecast) in large {
+        let (chart, tiles) = (&job.charts[panel], forecast.triangles / TILE);
+        let along_u = (tiles * forecast.crossing.x / forecast.crossing.y).sqrt().clamp(1.0, tiles).round();
+        for (axis, count) in [along_u, (tiles / along_u).round()].into_iter().enumerate() {
+            let all = &mut cuts[job.topology.panels[panel].face.index()][axis];
+            let [low, high] = chart.ranges[axis];
+            // Panels in one row or column share its cuts, since a cut runs right across the face.
+            if all.iter().all(|&cut| cut < low || high < cut) {
+                let knots = model.surface(job.topology.panels[panel].face).axes()[axis].values();
+                let step = (high - low) / count;
+                // A cut close to a knot would leave a sliver of a span, so it moves onto the knot.
+                let snapped = |cut: f64| {
+                    knots[knots.partition_point(|&knot| knot < cut - 0.1 * step)..]
+                        .first()
+                        .copied()
+                        .filter(|&knot| knot < cut + 0.1 * step)
+                        .unwrap_or(cut)
+                };
+                all.extend((1..count as usize).map(|i| snapped(low + step * i as f64)));
+            }
+        }
+    }
+    Some(cuts)
+}

@@ -1,0 +1,295 @@
+//! Quick estimates of how near a chord or a triangle is to its limits.
+//!
+//! A *load* is the greatest of its quantities over their limits, each in a form that grows with the
+//! square of its size, so 1 is just allowed. The loads for angle and length are exact. The one for
+//! distance only guides the mesher: [`super::bound`] has the last word.
+
+use glam::{DVec2, DVec3};
+
+use super::chart::Chart;
+use super::form::Form;
+use super::kernel::Jet;
+use super::limits::Limits;
+use super::site::Site;
+
+/// The square of the cosine by which a triangle may lean from the normal at a corner. At 45°, two
+/// neighbours cannot be folded by more than a right angle.
+const LEAN: f64 = 0.505;
+
+/// Normals with a cosine below this between them are past the widest angle that is ever allowed.
+const STRADDLE: f64 = 0.25;
+
+/// Past this load, how far past does not matter.
+const FAR_OVER: f64 = 2.0;
+
+/// A site with the quadratic forms that say how far the next one can be.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Vertex {
+    pub site: Site,
+    /// Gives a short chord's sag over the tolerance; positive where the surface bends away from its
+    /// normal.
+    pub sag: Form,
+    /// Positive definite. A chord of length 1 in it has a load of about 1, or less on a saddle.
+    pub metric: Form,
+    /// How many splits against a lean led to this vertex, one after another.
+    pub generation: u8,
+}
+
+/// A triangle leans because it is too long for its width. Unless the metric is told so, flips would
+/// make it again after each split.
+#[derive(Clone, Copy)]
+pub(super) struct Cure {
+    pub longest: f64,
+    pub generation: u8,
+}
+
+impl Vertex {
+    /// Makes this a vertex of a cure: a chord of its length becomes at least 1 long in the metric.
+    pub fn take(&mut self, cure: Option<Cure>) {
+        let Some(Cure { longest, generation }) = cure else { return };
+        self.generation = self.generation.max(generation);
+        let [gu, gv] = self.site.gradients.map(|gradient| gradient * longest);
+        let first = Form { uu: gv.length_squared(), uv: -gu.dot(gv), vv: gu.length_squared() };
+        let addition = first * (1.0 / gu.cross(gv).length_squared());
+        if (addition.uu + addition.vv).is_finite() {
+            self.metric = self.metric + addition;
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Chord {
+    /// The surface's height over the middle of the chord, over the tolerance.
+    pub sag: f64,
+    /// The same for the greatest height anywhere along it, without its sign.
+    pub peak: f64,
+    /// The load from angle and length.
+    pub stretch: f64,
+}
+
+impl Chord {
+    #[inline(always)]
+    pub fn load(&self) -> f64 {
+        larger(self.peak, self.stretch)
+    }
+
+    pub fn unstretched(self) -> Self {
+        Self { stretch: 0.0, ..self }
+    }
+}
+
+/// The limits as they apply to one chart.
+pub(super) struct Gauge<'a> {
+    pub chart: &'a Chart,
+    per_tolerance: f64,
+    per_turn: f64,
+    per_floor: f64,
+    per_edge_squared: f64,
+    per_detail_squared: f64,
+    /// The density where the surface is flat: chords twice the chart's size.
+    flat: f64,
+}
+
+impl<'a> Gauge<'a> {
+    pub fn new(chart: &'a Chart, limits: &Limits) -> Self {
+        Self {
+            chart,
+            per_tolerance: 1.0 / limits.tolerance,
+            per_turn: 0.25 / (limits.working_angle() / 2.0).sin().powi(2),
+            per_floor: 1.0 / limits.angle_floor,
+            per_edge_squared: limits.edge.powi(-2),
+            per_detail_squared: limits.detail.powi(-2),
+            flat: 0.25 / (chart.size * chart.size),
+        }
+    }
+
+    /// A gauge whose loads are distances.
+    pub fn for_distance(chart: &'a Chart) -> Self {
+        Self {
+            chart,
+            per_tolerance: 1.0,
+            per_turn: 0.0,
+            per_floor: 0.0,
+            per_edge_squared: 0.0,
+            per_detail_squared: 0.0,
+            flat: 0.0,
+        }
+    }
+
+    /// The size below which a triangle may lean any way.
+    pub fn detail(&self) -> f64 {
+        self.per_detail_squared.powf(-0.5)
+    }
+
+    pub fn vertex(&self, uv: DVec2) -> Vertex {
+        Site::with_jet(
+            self.chart,
+            uv,
+            #[inline(always)]
+            |site, jet| self.vertex_from(site, jet),
+        )
+    }
+
+    #[inline(always)]
+    pub fn vertex_from(&self, site: Site, jet: &Jet) -> Vertex {
+        let first = Form { uu: jet.du.length_squared(), uv: jet.du.dot(jet.dv), vv: jet.dv.length_squared() };
+        let second =
+            Form { uu: -jet.duu.dot(site.normal), uv: -jet.duv.dot(site.normal), vv: -jet.dvv.dot(site.normal) };
+        let [gu, gv] = site.gradients;
+        let inverse = Form { uu: gu.length_squared(), uv: gu.dot(gv), vv: gv.length_squared() };
+        let mean = (inverse.uu * second.uu + inverse.vv * second.vv) / 2.0 + inverse.uv * second.uv;
+        let gaussian = second.determinant() * gu.cross(gv).length_squared();
+        let spread = larger(mean * mean - gaussian, 0.0).sqrt();
+
+        // The metric has the principal directions, and along each the density for its curvature.
+        let flat = self.flat;
+        let (high, low) = (self.density(mean + spread) + flat, self.density(mean - spread) + flat);
+        let mut metric = first * ((high + low) / 2.0);
+        if spread > 1e-6 * mean.abs() {
+            metric = metric + (second + first * -mean) * ((high - low) / (2.0 * spread));
+        }
+        // Keeps it definite where a tangent vanishes or rounding has its way.
+        let least = self.chart.extent * self.chart.extent * (1e-3 * flat);
+        metric.uu = metric.uu.abs() * (1.0 + 1e-9) + least.x;
+        metric.vv = metric.vv.abs() * (1.0 + 1e-9) + least.y;
+        Vertex { site, sag: second * (self.per_tolerance / 8.0), metric, generation: 0 }
+    }
+
+    /// The load of a chord of unit length along a curve of this curvature.
+    #[inline(always)]
+    pub fn density(&self, curvature: f64) -> f64 {
+        let turn = smaller(curvature * curvature * self.per_turn, curvature.abs() * self.per_floor / 8.0);
+        larger(larger(curvature.abs() * self.per_tolerance / 8.0, turn), self.per_edge_squared)
+    }
+
+    #[inline(always)]
+    pub fn chord(&self, a: &Site, b: &Site) -> Chord {
+        if a.pole.exists() | b.pole.exists() {
+            return self.chord_between(b.point - a.point, self.normal_towards(a, b), self.normal_towards(b, a));
+        }
+        self.chord_between(b.point - a.point, a.normal, b.normal)
+    }
+
+    /// The normal at `from` as it is met on the way from `to`, which matters at a pole.
+    #[cold]
+    pub fn normal_towards(&self, from: &Site, to: &Site) -> DVec3 {
+        if from.pole.exists() { Site::at(self.chart, from.pole.foot(to.uv)).normal } else { from.normal }
+    }
+
+    /// The height over a chord is close to the cubic that has the ends' tangent planes.
+    #[inline(always)]
+    fn chord_between(&self, step: DVec3, from: DVec3, to: DVec3) -> Chord {
+        let turn = (to - from).length_squared();
+        let scale = self.per_tolerance * (1.0 + turn / 16.0);
+        let (sag, twist) = ((to - from).dot(step) / 8.0, (to + from).dot(step));
+        let peak = peak(sag.abs(), twist.abs());
+        Chord { sag: sag * scale, peak: peak * scale, stretch: self.stretch(step.length_squared(), turn, peak) }
+    }
+
+    /// The load of a chord of a border, which also counts how the border bends within the surface.
+    pub fn border_load(&self, step: DVec3, from: DVec3, to: DVec3) -> f64 {
+        let turn = (to - from).length_squared();
+        let scale = self.per_tolerance * (1.0 + turn / 16.0);
+        let peak = peak((to - from).cross(step).length() / 8.0, (to + from).cross(step).length());
+        (peak * scale).max(self.stretch(step.length_squared(), turn, peak))
+    }
+
+    /// `turn` is the squared distance between two unit vectors, and `height` the chord's greatest.
+    #[inline(always)]
+    fn stretch(&self, length_squared: f64, turn: f64, height: f64) -> f64 {
+        larger(smaller(turn * self.per_turn, height * self.per_floor), length_squared * self.per_edge_squared)
+    }
+
+    /// The load of a triangle, or any value past [`FAR_OVER`] if it is that high.
+    #[inline]
+    pub fn load(&self, a: &Site, b: &Site, c: &Site) -> f64 {
+        if a.pole.exists() | b.pole.exists() | c.pole.exists() {
+            return triangle_load([self.chord(a, b), self.chord(b, c), self.chord(c, a)]);
+        }
+        let steps = [b.point - a.point, c.point - b.point, a.point - c.point];
+        let sag = |step: DVec3, from: &Site, to: &Site| (to.normal - from.normal).dot(step).abs();
+        let roughly =
+            larger(larger(sag(steps[0], a, b), sag(steps[1], b, c)), sag(steps[2], c, a)) * self.per_tolerance / 8.0;
+        if roughly > FAR_OVER {
+            return roughly;
+        }
+        triangle_load([
+            self.chord_between(steps[0], a.normal, b.normal),
+            self.chord_between(steps[1], b.normal, c.normal),
+            self.chord_between(steps[2], c.normal, a.normal),
+        ])
+    }
+
+    /// Whether a triangle has no area, or leans so far from its surface that it may lie folded.
+    #[inline]
+    pub fn leans(&self, a: &Site, b: &Site, c: &Site) -> bool {
+        let sides = [b.point - a.point, c.point - b.point, a.point - c.point];
+        let normal = sides[0].cross(sides[1]);
+        let least = LEAN * normal.length_squared();
+        let agrees = |site: &Site| {
+            let along = normal.dot(site.normal);
+            !site.regular || along * along.abs() > least
+        };
+        let longest = larger(larger(sides[0].length_squared(), sides[1].length_squared()), sides[2].length_squared());
+        let has_area = normal.length_squared() > longest * self.chart.rounding * self.chart.rounding;
+        // A frame that was borrowed from nearby is only trusted if there is no other.
+        let is_upright =
+            a.regular || b.regular || c.regular || [a, b, c].iter().any(|site| normal.dot(site.normal) > 0.0);
+        if has_area && is_upright && agrees(a) && agrees(b) && agrees(c) {
+            return false;
+        }
+        // Across a fold too fine to follow, a triangle cannot agree with all its corners.
+        let straddles = [(a, b), (b, c), (c, a)]
+            .iter()
+            .any(|(from, to)| from.regular && to.regular && from.normal.dot(to.normal) < STRADDLE);
+        if has_area && straddles && [a, b, c].into_iter().any(|site| site.regular && agrees(site)) {
+            return false;
+        }
+        longest * self.per_detail_squared > if has_area { 1.0 } else { 1e-4 }
+    }
+}
+
+/// The greatest value of (¼ − x²)(4·sag + twist·x) for x from −½ to ½, to within 1%.
+#[inline(always)]
+fn peak(sag: f64, twist: f64) -> f64 {
+    sag + twist * twist / (170.0 * sag + 20.7 * twist + f64::MIN_POSITIVE)
+}
+
+/// As [`f64::max`] for a `b` that is not NaN, in one instruction.
+#[inline(always)]
+pub(super) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+pub(super) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The greatest height inside a triangle whose sides have these sags, and its derivative by each,
+/// if it is greater than on the sides.
+#[inline(always)]
+pub(super) fn summit([a, b, c]: [f64; 3]) -> Option<(f64, [f64; 3])> {
+    // Each is in proportion to the barycentric coordinate of the corner opposite that side.
+    let (x, y, z) = (a * (b + c - a), b * (c + a - b), c * (a + b - c));
+    if smaller(smaller(x, y), z) > 0.0 {
+        let inverse = 1.0 / (x + y + z);
+        let factor = 4.0 * inverse * inverse * a.signum();
+        Some((4.0 * (a * b * c).abs() * inverse, [y * z * factor, z * x * factor, x * y * factor]))
+    } else {
+        None
+    }
+}
+
+/// How much higher than [`summit`] a triangle is thought to be, since its sides peak off centre.
+#[inline(always)]
+pub(super) fn skew(chords: &[Chord; 3]) -> f64 {
+    let gain = |chord: &Chord| chord.peak - chord.sag.abs();
+    (gain(&chords[0]) + gain(&chords[1]) + gain(&chords[2])) / 2.0
+}
+
+#[inline(always)]
+pub(super) fn triangle_load(chords @ [a, b, c]: [Chord; 3]) -> f64 {
+    let inside = summit([a.sag, b.sag, c.sag]).map_or(0.0, |(height, _)| height + skew(&chords));
+    larger(larger(inside, a.load()), larger(b.load(), c.load()))
+}

@@ -1,0 +1,84 @@
+//! A stitched model with a chart for each panel: what both meshers start from.
+
+use rayon::prelude::*;
+
+use super::border::Border;
+use super::chart::Chart;
+use super::forecast::Forecast;
+use super::gauge::Gauge;
+use super::limits::Limits;
+use crate::model::{Model, Panel, Topology};
+
+/// No panel is meshed more finely than this many times its rounding and its gap to its edges.
+const PRECISION_MARGIN: f64 = 8.0;
+const GAP_MARGIN: f64 = 2.0;
+
+/// If the tolerance is finer than that, it will be missed anyway, and this share of the panel's size
+/// takes its place.
+const CONSOLATION: f64 = 1e-6;
+
+pub(super) struct Job<'a> {
+    pub topology: &'a Topology,
+    pub charts: Vec<Chart>,
+    /// For each panel, about how far its border is from the edges that stand for it.
+    gaps: Vec<f64>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(model: &Model, topology: &'a Topology) -> Self {
+        let prepare = |panel: &Panel| {
+            let chart = Chart::new(model.surface(panel.face), panel);
+            let gap = gap(Border { topology, panel, chart: &chart });
+            (chart, gap)
+        };
+        let (charts, gaps) = topology.panels.par_iter().with_min_len(8).map(prepare).unzip();
+        Self { topology, charts, gaps }
+    }
+
+    pub fn border(&self, panel: usize) -> Border<'_> {
+        Border { topology: self.topology, panel: &self.topology.panels[panel], chart: &self.charts[panel] }
+    }
+
+    /// The limits, with a tolerance that refining this panel can reach.
+    pub fn attainable(&self, panel: usize, limits: &Limits) -> Limits {
+        let finest = PRECISION_MARGIN * self.charts[panel].rounding + GAP_MARGIN * self.gaps[panel];
+        let tolerance = if limits.tolerance < finest {
+            finest.max(CONSOLATION * self.charts[panel].size)
+        } else {
+            limits.tolerance
+        };
+        Limits {
+            tolerance,
+            detail: limits.detail.max(if tolerance.is_finite() { tolerance } else { finest }),
+            angle_floor: limits.angle_floor.max(finest),
+            ..*limits
+        }
+    }
+
+    pub fn forecasts(&self, limits: &Limits) -> Vec<Forecast> {
+        let forecast = |(panel, chart): (usize, &Chart)| {
+            Forecast::of(&Gauge::new(
+                chart,
+                &Limits { tolerance: limits.tolerance.max(chart.rounding), ..self.attainable(panel, limits) },
+            ))
+        };
+        self.charts.par_iter().enumerate().with_min_len(8).map(forecast).collect()
+    }
+}
+
+fn gap(border: Border) -> f64 {
+    let off = |uv, position: glam::DVec3| border.chart.jet(uv).point.distance(position - border.chart.origin);
+    let mut gap = 0.0f64;
+    for index in 0..border.panel.border.len() {
+        let (stretch, edge) = border.stretch(index);
+        gap = gap.max(off(
+            border.chart.on_side(stretch.side, stretch.run[0]),
+            border.topology.vertices[stretch.start.index()],
+        ));
+        if let Some(edge) = edge.filter(|edge| !edge.is_exact) {
+            let points = edge.curve.probes(edge.range).map(|t| border.point(index, edge, t));
+            gap = points.fold(gap, |gap, point| gap.max(off(point.uv, point.position)));
+        }
+    }
+    gap
+}

@@ -1,0 +1,98 @@
+//! The options, checked and put into the model's units.
+
+use super::{Options, Tolerance};
+use crate::{Error, Model};
+
+const DEFAULT_ANGLE: f64 = 20.0;
+
+/// No mesh is left with a wider turn than this, in degrees, or triangles would cut through thin parts.
+const WIDEST_ANGLE: f64 = 75.0;
+
+/// At a cusp the normal turns in no distance at all, so refining for an angle has to stop somewhere:
+/// where the surface is within this share of the model's size of the edge, if the caller asked for
+/// the angle, and otherwise within this share of the tolerance.
+const PROMISED_ANGLE_FLOOR: f64 = 1e-9;
+const ANGLE_FLOOR: f64 = 1.0 / 16.0;
+
+/// Without a tolerance, detail below this share of the model's size is not looked after.
+const DETAIL_WITHOUT_TOLERANCE: f64 = 1e-3;
+
+/// Limits that are not set are infinite.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limits {
+    pub tolerance: f64,
+    pub edge: f64,
+    /// In radians.
+    pub angle: f64,
+    /// Whether the caller asked for [`Self::angle`], and so is told if it is not kept.
+    pub angle_is_promised: bool,
+    /// Edges this near to the surface may turn by any angle.
+    pub angle_floor: f64,
+    /// Triangles smaller than this may lean any way.
+    pub detail: f64,
+    /// Whether these are the defaults, which the caller did not ask for.
+    pub are_defaults: bool,
+}
+
+impl Limits {
+    pub fn new(options: &Options, model: &Model) -> Result<Self, Error> {
+        check(options)?;
+        let are_defaults = [options.max_angle, options.max_edge] == [None; 2]
+            && options.tolerance.is_none()
+            && options.segments.is_none();
+        let size = || model.bounds().diagonal();
+        let tolerance = match options.tolerance.or(are_defaults.then_some(Tolerance::DEFAULT)) {
+            Some(Tolerance::Absolute(distance)) => distance,
+            Some(Tolerance::Relative(share)) => (share * size()).max(f64::MIN_POSITIVE),
+            None => f64::INFINITY,
+        };
+        let detail = match options.segments {
+            None if tolerance.is_infinite() => DETAIL_WITHOUT_TOLERANCE * size(),
+            _ => tolerance,
+        };
+        let angle = options.max_angle.or(are_defaults.then_some(DEFAULT_ANGLE));
+        Ok(Self {
+            tolerance,
+            edge: options.max_edge.unwrap_or(f64::INFINITY),
+            angle: angle.unwrap_or(WIDEST_ANGLE).to_radians(),
+            angle_is_promised: options.max_angle.is_some(),
+            angle_floor: options
+                .max_angle
+                .map_or(ANGLE_FLOOR * detail, |_| (ANGLE_FLOOR * detail).min(PROMISED_ANGLE_FLOOR * size())),
+            detail,
+            are_defaults,
+        })
+    }
+
+    /// The angle that the adaptive mesher works to.
+    pub fn working_angle(&self) -> f64 {
+        self.angle.min(WIDEST_ANGLE.to_radians())
+    }
+
+    /// Limits that take about `factor` times fewer triangles.
+    pub fn loosened(&self, factor: f64) -> Self {
+        Self {
+            tolerance: self.tolerance * factor,
+            edge: self.edge * factor.sqrt(),
+            angle: self.angle * factor.sqrt(),
+            angle_floor: self.angle_floor * factor * factor,
+            detail: self.detail * factor,
+            ..*self
+        }
+    }
+}
+
+fn check(options: &Options) -> Result<(), Error> {
+    let tolerance = options.tolerance.map(|(Tolerance::Absolute(value) | Tolerance::Relative(value))| value);
+    let values = [
+        ("the tolerance", tolerance),
+        ("the longest edge", options.max_edge),
+        ("the largest angle", options.max_angle),
+        ("the number of segments", options.segments.map(|count| count as f64)),
+        ("the triangle budget", Some(options.max_triangles as f64)),
+    ];
+    match values.into_iter().find_map(|(name, value)| Some((name, value.filter(|&x| !(x > 0.0 && x.is_finite()))?))) {
+        Some((name, value)) => Err(Error::Options(format!("{name} must be a number greater than 0, not {value}"))),
+        None => Ok(()),
+    }
+}

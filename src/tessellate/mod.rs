@@ -1,0 +1,151 @@
+//! From a model to a mesh, and the measuring of any mesh against a model.
+
+mod adaptive;
+mod border;
+mod bound;
+mod budget;
+mod buffer;
+mod chart;
+mod forecast;
+mod form;
+mod gauge;
+mod job;
+mod kernel;
+mod limits;
+mod measure;
+mod options;
+mod piece;
+mod shortfalls;
+mod site;
+mod uniform;
+
+use rayon::prelude::*;
+
+pub use options::{Method, Options, Progress, Tolerance};
+
+use self::budget::{Budget, Halt};
+use self::job::Job;
+use self::limits::Limits;
+use crate::mesh::{Mesh, Obstacle};
+use crate::{Error, Model};
+
+/// Vertices and half-edges are counted in 32 bits.
+const MOST_TRIANGLES: usize = 1 << 30;
+
+/// Each attempt to fit the budget aims this far below it, and later ones further.
+const BUDGET_MARGIN: f64 = 1.08;
+const BUDGET_ATTEMPTS: usize = 14;
+
+/// A mesh, each panel's error bound, and what kept it from the limits if something did.
+type Outcome = (Mesh, Vec<f64>, Option<Obstacle>);
+
+impl Model {
+    /// Meshes every face, with no crack where faces meet.
+    ///
+    /// The work runs on the current [rayon] thread pool, and the result is the same for any number
+    /// of threads. Where a limit cannot be kept there is still a mesh, and
+    /// [`Mesh::shortfalls`] says what it lacks.
+    ///
+    /// # Errors
+    ///
+    /// If an option makes no sense, the limits are far beyond the budget, the model has no area, or
+    /// the work is cancelled.
+    ///
+    /// [rayon]: https://docs.rs/rayon
+    pub fn tessellate(&self, options: &Options) -> Result<Mesh, Error> {
+        let limits = Limits::new(options, self)?;
+        // One hop into the pool, so that the many short parallel steps do not each wake it.
+        let mesh = rayon::scope(|_| self.tessellate_faces(options, &limits))?;
+        options.progress.iter().for_each(Progress::finish);
+        Ok(mesh)
+    }
+
+    fn tessellate_faces(&self, options: &Options, limits: &Limits) -> Result<Mesh, Error> {
+        let tiled;
+        let mut job = Job::new(self, self.topology());
+        if job.charts.is_empty() && self.polygons.triangles.is_empty() {
+            return Err(Error::Empty("the model has no face with any area".into()));
+        }
+        let (mut mesh, bounds, obstacle) = match (options.segments, options.method) {
+            _ if job.charts.is_empty() => {
+                (Mesh { face_ends: vec![0; self.faces().len()], ..Mesh::default() }, Vec::new(), None)
+            }
+            (Some(segments), _) => fixed_grid(&job, options, limits, segments)?,
+            (None, Method::Uniform) => {
+                let needs = uniform::needs(&job, limits);
+                let expected = uniform::triangle_count(&job, needs.iter().copied().fold(1.0, f64::max).ceil());
+                within_budget(options, limits, expected, |limits, factor, budget| {
+                    uniform::coarsest(
+                        &job,
+                        limits,
+                        &needs.iter().map(|need| need / factor.sqrt()).collect::<Vec<_>>(),
+                        budget,
+                    )
+                })?
+            }
+            (None, Method::Adaptive) => {
+                let mut forecasts = job.forecasts(limits);
+                let expected = forecasts.iter().map(|forecast| forecast.triangles).sum();
+                if let Some(cuts) =
+                    forecast::tiling(self, &job, &forecasts).filter(|_| expected <= options.max_triangles as f64)
+                {
+                    tiled = self.topology_with_cuts(&cuts);
+                    job = Job::new(self, &tiled);
+                    forecasts = job.forecasts(limits);
+                }
+                within_budget(options, limits, expected, |limits, factor, budget| {
+                    let expected: Vec<_> = forecasts.par_iter().map(|forecast| forecast.triangles / factor).collect();
+                    adaptive::tessellate(&job, limits, &expected, budget)
+                })?
+            }
+        };
+        mesh.tolerance = Some(limits.tolerance).filter(|tolerance| tolerance.is_finite());
+        mesh.error_bound = bounds.iter().copied().filter(|bound| bound.is_finite()).fold(0.0, f64::max);
+        mesh.shortfalls = shortfalls::list(&mesh, job.topology, &bounds, limits, obstacle);
+        mesh.append_polygons(&self.polygons);
+        Ok(mesh)
+    }
+}
+
+fn fixed_grid(job: &Job, options: &Options, limits: &Limits, segments: usize) -> Result<Outcome, Error> {
+    let (needed, most) = (uniform::triangle_count(job, segments as f64), options.max_triangles.min(MOST_TRIANGLES));
+    let refusal = Error::TooManyTriangles { needed, budget: most };
+    // Poles save at most half of the triangles, so below this it takes a count to tell.
+    if needed > 2.0 * most as f64 {
+        return Err(refusal);
+    }
+    match uniform::fixed(job, limits, segments, &Budget::new(most, needed as usize, options.progress.as_ref())) {
+        Ok((mesh, bounds)) => Ok((mesh, bounds, Some(Obstacle::Segments))),
+        Err(Halt::OverBudget) => Err(refusal),
+        Err(Halt::Cancelled) => Err(Error::Cancelled),
+    }
+}
+
+/// Runs `attempt` with the limits, and then with looser ones until its mesh fits the budget. It is
+/// also given the factor by which they were loosened.
+fn within_budget(
+    options: &Options,
+    limits: &Limits,
+    expected: f64,
+    attempt: impl Fn(&Limits, f64, &Budget) -> Result<(Mesh, Vec<f64>), Halt>,
+) -> Result<Outcome, Error> {
+    let most = options.max_triangles.min(MOST_TRIANGLES);
+    let room = most as f64;
+    // A coarser mesh is some use if it is quick to make or near to what was asked.
+    let worth_trying = expected <= (100.0 * room).min(2.0 * room + 1e6);
+    if !worth_trying && !limits.are_defaults {
+        return Err(Error::TooManyTriangles { needed: expected, budget: most });
+    }
+    let mut factor = if expected > 2.0 * room { expected / room } else { 1.0 };
+    for round in 1..=BUDGET_ATTEMPTS {
+        let budget = Budget::new(most, (2.0 * expected / factor) as usize, options.progress.as_ref());
+        match attempt(&limits.loosened(factor), factor, &budget) {
+            Ok((mesh, bounds)) => return Ok((mesh, bounds, (factor > 1.0).then_some(Obstacle::Budget))),
+            Err(Halt::Cancelled) => return Err(Error::Cancelled),
+            Err(Halt::OverBudget) => {
+                factor = (factor * BUDGET_MARGIN.powi((round * round.div_ceil(3)) as i32)).max(expected / room)
+            }
+        }
+    }
+    Err(Error::BudgetTooSmall { budget: most })
+}

@@ -1,0 +1,135 @@
+//! What a caller can ask of the mesher.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+/// How the points of a mesh are chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Method {
+    /// By curvature: close to the fewest triangles that meet the limits.
+    #[default]
+    Adaptive,
+    /// On a grid with the same number of cells in every Bézier patch or knot span.
+    Uniform,
+}
+
+/// The largest distance allowed between a mesh and its surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Tolerance {
+    /// In the model's units.
+    Absolute(f64),
+    /// As a share of the diagonal of the model's box: 0.001 is 0.1%.
+    Relative(f64),
+}
+
+impl Tolerance {
+    pub(crate) const DEFAULT: Self = Self::Relative(2e-4);
+}
+
+/// The limits that a mesh must keep.
+///
+/// Only the limits that are set apply. With none, a tolerance of 0.02% of the model's diagonal and
+/// an angle of 20° give a mesh that looks smooth.
+///
+/// ```
+/// use loftsman::{Method, Options};
+///
+/// let mut options = Options::tolerance(0.01);
+/// options.method = Method::Uniform;
+/// options.max_angle = Some(10.0);
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Adaptive by default.
+    pub method: Method,
+    /// The largest distance from the mesh to the surface, and from the surface to the mesh.
+    pub tolerance: Option<Tolerance>,
+    /// The largest angle between the normals at two corners of a triangle, in degrees.
+    pub max_angle: Option<f64>,
+    /// The longest edge of a triangle, in the model's units.
+    pub max_edge: Option<f64>,
+    /// A uniform mesh with this many cells along each knot span, whatever [`Self::method`] says.
+    /// Without it, [`Method::Uniform`] takes the least number that meets the other limits.
+    pub segments: Option<usize>,
+    /// The most triangles to make; 20 million by default. A request somewhat beyond it gets a
+    /// coarser mesh that says so, and one far beyond it is refused.
+    pub max_triangles: usize,
+    /// Lets another thread watch or cancel the work.
+    pub progress: Option<Progress>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            tolerance: None,
+            max_angle: None,
+            max_edge: None,
+            segments: None,
+            max_triangles: 20_000_000,
+            progress: None,
+        }
+    }
+}
+
+impl Options {
+    /// An adaptive mesh within `distance` of the surface, in the model's units.
+    pub fn tolerance(distance: f64) -> Self {
+        Self { tolerance: Some(Tolerance::Absolute(distance)), ..Self::default() }
+    }
+
+    /// A uniform mesh with `count` × `count` cells in each Bézier patch or knot span.
+    pub fn segments(count: usize) -> Self {
+        Self { method: Method::Uniform, segments: Some(count), ..Self::default() }
+    }
+}
+
+/// A handle on one tessellation. Its clones refer to the same one.
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<Counters>);
+
+#[derive(Debug, Default)]
+struct Counters {
+    done: AtomicUsize,
+    expected: AtomicUsize,
+    finished: AtomicBool,
+    cancelled: AtomicBool,
+}
+
+impl Progress {
+    /// An estimate of the share of the work that is done: below 1 until all of it is. It falls back
+    /// when the mesher has to start again.
+    pub fn fraction(&self) -> f64 {
+        if self.0.finished.load(Relaxed) {
+            return 1.0;
+        }
+        (self.0.done.load(Relaxed) as f64 / self.0.expected.load(Relaxed).max(1) as f64).min(0.99)
+    }
+
+    /// Makes the tessellation stop soon, with [`Error::Cancelled`](crate::Error::Cancelled).
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    pub(super) fn start(&self, expected: usize) {
+        self.0.finished.store(false, Relaxed);
+        self.0.done.store(0, Relaxed);
+        self.0.expected.store(expected, Relaxed);
+    }
+
+    pub(super) fn advance(&self, steps: usize) {
+        self.0.done.fetch_add(steps, Relaxed);
+    }
+
+    pub(super) fn finish(&self) {
+        self.0.finished.store(true, Relaxed);
+    }
+}

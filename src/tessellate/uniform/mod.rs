@@ -1,0 +1,181 @@
+//! The uniform mesher: the same grid on every knot span, and the search for the coarsest that will do.
+
+mod grid;
+mod rows;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use self::grid::{Grid, Tabled};
+use self::rows::Table;
+use super::Job;
+use super::bound::{Prover, Verdict};
+use super::budget::{Budget, Halt};
+use super::gauge::{Gauge, triangle_load};
+use super::limits::Limits;
+use super::piece::assemble;
+use crate::mesh::Mesh;
+
+/// The grid whose estimated loads give the search its start.
+const TRIAL_SEGMENTS: usize = 6;
+
+/// With fewer segments, a patch that closes on itself or its neighbour may be pressed flat.
+const SAFE_SEGMENTS: usize = 3;
+
+/// Proofs look for cancellation after this many triangles.
+const BATCH: usize = 1024;
+
+/// About how many triangles a number of segments gives; T-junctions add a few and poles save a few.
+pub(super) fn triangle_count(job: &Job, segments: f64) -> f64 {
+    job.charts.iter().map(|chart| 2.0 * chart.patches.len() as f64).sum::<f64>() * segments * segments
+}
+
+/// For each panel, about how many segments it needs.
+pub(super) fn needs(job: &Job, limits: &Limits) -> Vec<f64> {
+    let need = |panel: usize| {
+        let gauge = Gauge::new(&job.charts[panel], &job.attainable(panel, limits));
+        let load = |[a, b, c]: [super::site::Site; 3]| {
+            let chords = [gauge.chord(&a, &b), gauge.chord(&b, &c), gauge.chord(&c, &a)];
+            triangle_load(if checks_stretch(limits) { chords } else { chords.map(|chord| chord.unstretched()) })
+        };
+        TRIAL_SEGMENTS as f64 * Grid::new(job, panel, TRIAL_SEGMENTS).sites().map(load).fold(0.0, f64::max).sqrt()
+    };
+    (0..job.charts.len()).into_par_iter().map(need).collect()
+}
+
+fn checks_stretch(limits: &Limits) -> bool {
+    limits.angle_is_promised || limits.edge.is_finite()
+}
+
+/// The mesh with the given segments, and each panel's error bound.
+pub(super) fn fixed(job: &Job, limits: &Limits, segments: usize, budget: &Budget) -> Result<(Mesh, Vec<f64>), Halt> {
+    let grids = grids(job, segments, budget)?;
+    let bound = |grid: &Grid| {
+        let mut prover = Prover::new(grid.chart, limits.tolerance);
+        match prove(grid, segments, &mut prover, limits.tolerance, budget)? {
+            Some(bound) => Ok(bound),
+            None => Ok(prover.survey(grid.sites(), budget)?.min(quick_bound(grid, segments, &prover))),
+        }
+    };
+    let bounds = grids.par_iter().map(bound).collect::<Result<_, _>>()?;
+    Ok((mesh(job, &grids, segments, budget)?, bounds))
+}
+
+/// The mesh with the fewest segments that keep the limits, and each panel's error bound.
+pub(super) fn coarsest(job: &Job, limits: &Limits, needs: &[f64], budget: &Budget) -> Result<(Mesh, Vec<f64>), Halt> {
+    let most = (budget.limit() as f64 / triangle_count(job, 1.0)).sqrt() as usize;
+    let neediest = |panels: &mut dyn Iterator<Item = usize>| panels.max_by(|&a, &b| needs[a].total_cmp(&needs[b]));
+    let (mut too_few, mut panel) = (0, neediest(&mut (0..needs.len())).unwrap_or(0));
+    loop {
+        let passes =
+            |segments| Ok(check(job, panel, &Grid::new(job, panel, segments), segments, limits, budget)?.is_some());
+        let segments = least(too_few, needs[panel].ceil() as usize, most, passes)?;
+        let grids = grids(job, segments, budget)?;
+        let check = |(panel, grid)| check(job, panel, grid, segments, limits, budget);
+        let bounds: Vec<_> = grids.par_iter().enumerate().map(check).collect::<Result<_, _>>()?;
+        too_few = segments;
+        if let Some(failed) = neediest(&mut (0..needs.len()).filter(|&panel| bounds[panel].is_none())) {
+            panel = failed;
+            continue;
+        }
+        let mesh = mesh(job, &grids, segments, budget)?;
+        if segments >= SAFE_SEGMENTS || is_sound(&mesh) {
+            return Ok((mesh, bounds.into_iter().flatten().collect()));
+        }
+    }
+}
+
+fn is_sound(mesh: &Mesh) -> bool {
+    !mesh.triangles.is_empty()
+        && mesh.edge_report().non_manifold == 0
+        && mesh.corners().all(|[a, b, c]| (b - a).cross(c - a).length_squared() > 0.0)
+}
+
+/// The least number above `too_few` that passes, searching outward from `guess`.
+fn least(
+    mut too_few: usize,
+    guess: usize,
+    most: usize,
+    passes: impl Fn(usize) -> Result<bool, Halt>,
+) -> Result<usize, Halt> {
+    let (mut enough, mut trial, mut step) = (most + 1, guess, 1);
+    while too_few + 1 < enough {
+        if trial <= too_few || trial >= enough {
+            trial = if step == 1 { trial.clamp(too_few + 1, enough - 1) } else { too_few.midpoint(enough) };
+        }
+        if passes(trial)? {
+            (enough, trial) = (trial, trial.saturating_sub(step));
+        } else {
+            (too_few, trial) = (trial, trial + step);
+        }
+        step *= 2;
+    }
+    if enough > most { Err(Halt::OverBudget) } else { Ok(enough) }
+}
+
+fn grids<'a>(job: &'a Job, segments: usize, budget: &Budget) -> Result<Vec<Grid<'a>>, Halt> {
+    let grids: Vec<_> = (0..job.charts.len()).into_par_iter().map(|panel| Grid::new(job, panel, segments)).collect();
+    if grids.iter().map(Grid::triangle_count).sum::<usize>() > budget.limit() {
+        Err(Halt::OverBudget)
+    } else {
+        Ok(grids)
+    }
+}
+
+fn mesh(job: &Job, grids: &[Grid], segments: usize, budget: &Budget) -> Result<Mesh, Halt> {
+    let mut tables = FxHashMap::default();
+    for degree in job.charts.iter().flat_map(|chart| chart.patches[0].degree) {
+        tables.entry(degree).or_insert_with(|| Table::new(degree, segments));
+    }
+    let pieces: Vec<_> =
+        grids.iter().map(|grid| Tabled(grid, grid.chart.patches[0].degree.map(|degree| &tables[&degree]))).collect();
+    Ok(Mesh { segments: Some(segments), ..assemble(job.topology, &pieces.iter().collect::<Vec<_>>(), budget)? })
+}
+
+/// The grid's error bound, if it keeps all the limits.
+fn check(
+    job: &Job,
+    panel: usize,
+    grid: &Grid,
+    segments: usize,
+    limits: &Limits,
+    budget: &Budget,
+) -> Result<Option<f64>, Halt> {
+    let limits = job.attainable(panel, limits);
+    let gauge = Gauge::new(grid.chart, &limits);
+    let is_slack =
+        |sites: [super::site::Site; 3]| (0..3).all(|k| gauge.chord(&sites[k], &sites[(k + 1) % 3]).stretch <= 0.995);
+    if checks_stretch(&limits) && !grid.sites().all(is_slack) {
+        return budget.advance(0).map(|()| None);
+    }
+    prove(grid, segments, &mut Prover::new(grid.chart, limits.tolerance), limits.tolerance, budget)
+}
+
+/// A bound within the tolerance, if there is one: the quick one where that is enough.
+fn prove(
+    grid: &Grid,
+    segments: usize,
+    prover: &mut Prover,
+    tolerance: f64,
+    budget: &Budget,
+) -> Result<Option<f64>, Halt> {
+    let quick = quick_bound(grid, segments, prover);
+    if quick <= tolerance {
+        return Ok(Some(quick));
+    }
+    let mut bound = 0.0f64;
+    for (count, sites) in grid.sites().enumerate() {
+        match prover.prove(sites.each_ref()) {
+            Verdict::Within(found) => bound = bound.max(found),
+            Verdict::Unproved(_) => return Ok(None),
+        }
+        if count % BATCH == 0 {
+            budget.advance(count.min(BATCH))?;
+        }
+    }
+    Ok(Some(bound))
+}
+
+fn quick_bound(grid: &Grid, segments: usize, prover: &Prover) -> f64 {
+    prover.quick_bound(segments) + grid.gap()
+}

@@ -1,0 +1,97 @@
+//! The window's surface, kept fit to draw on through resizing, minimising and loss.
+
+use std::sync::Arc;
+
+use winit::dpi::LogicalSize;
+use winit::event_loop::ActiveEventLoop;
+use winit::window::Window;
+
+use crate::Error;
+use crate::render::{Gpu, Renderer, Target};
+
+/// A surface that fails this many frames in a row is not coming back.
+const MOST_FAILURES: u32 = 100;
+
+pub(super) struct Canvas {
+    pub gpu: Arc<Gpu>,
+    renderer: Renderer,
+    instance: wgpu::Instance,
+    /// `None` once it is lost, and the size that it is configured for if it is.
+    surface: Option<(wgpu::Surface<'static>, Option<[u32; 2]>)>,
+    failures: u32,
+    pub window: Arc<Window>,
+}
+
+fn failed(cause: impl std::fmt::Display) -> Error {
+    Error::Graphics(format!("the window cannot be drawn in: {cause}"))
+}
+
+impl Canvas {
+    pub fn open(event_loop: &ActiveEventLoop, title: &str, [width, height]: [u32; 2]) -> Result<Self, Error> {
+        let attributes =
+            Window::default_attributes().with_title(title).with_inner_size(LogicalSize::new(width, height));
+        let window = Arc::new(event_loop.create_window(attributes).map_err(failed)?);
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(
+            event_loop.owned_display_handle(),
+        )));
+        let surface = instance.create_surface(Arc::clone(&window)).map_err(|_| Gpu::none_found())?;
+        let gpu = Arc::new(Gpu::new(&instance, Some(&surface))?);
+        Ok(Self {
+            renderer: Renderer::on(Arc::clone(&gpu)),
+            gpu,
+            instance,
+            surface: Some((surface, None)),
+            failures: 0,
+            window,
+        })
+    }
+
+    /// Draws one frame if the window can show one, and asks for another try if that may help.
+    pub fn draw(&mut self, paint: impl FnOnce(&mut Renderer, &Target) -> Result<(), Error>) -> Result<(), Error> {
+        let longest = self.gpu.device.limits().max_texture_dimension_2d;
+        let size = <[u32; 2]>::from(self.window.inner_size()).map(|side| side.min(longest));
+        if size.contains(&0) {
+            return Ok(());
+        }
+        let (surface, configured) = match &mut self.surface {
+            Some(surface) => surface,
+            lost => lost.insert((self.instance.create_surface(Arc::clone(&self.window)).map_err(failed)?, None)),
+        };
+        if configured.replace(size) != Some(size) {
+            let mut configuration = surface
+                .get_default_config(&self.gpu.adapter, size[0], size[1])
+                .ok_or_else(|| failed("the adapter cannot show it"))?;
+            let formats = surface.get_capabilities(&self.gpu.adapter).formats;
+            configuration.format =
+                formats.into_iter().find(wgpu::TextureFormat::is_srgb).unwrap_or(configuration.format);
+            configuration.present_mode = wgpu::PresentMode::AutoVsync;
+            surface.configure(&self.gpu.device, &configuration);
+        }
+
+        use wgpu::CurrentSurfaceTexture as Current;
+        match surface.get_current_texture() {
+            Current::Success(frame) | Current::Suboptimal(frame) => {
+                paint(
+                    &mut self.renderer,
+                    &Target { texture: &frame.texture, line_scale: self.window.scale_factor() as f32 },
+                )?;
+                self.window.pre_present_notify();
+                self.gpu.queue.present(frame);
+                self.failures = 0;
+                return Ok(());
+            }
+            Current::Occluded => return Ok(()),
+            Current::Timeout => {}
+            Current::Outdated => *configured = None,
+            Current::Lost | Current::Validation => self.surface = None,
+        }
+        // What wgpu said of the failure matters only if the surface never recovers.
+        let complaint = self.gpu.check();
+        self.failures += 1;
+        if self.failures > MOST_FAILURES {
+            return complaint.and(Err(failed("its surface was lost")));
+        }
+        self.window.request_redraw();
+        Ok(())
+    }
+}

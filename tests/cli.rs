@@ -1,0 +1,222 @@
+//! The command's contract: flags, JSON keys, messages and exit status.
+
+use std::fs;
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases");
+
+/// An empty folder on a machine with no display.
+struct Shell(TempDir);
+
+struct Outcome {
+    status: i32,
+    out: String,
+    errors: String,
+}
+
+impl Shell {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// `$CASES` stands for the folder of hard cases.
+    fn run_with(&self, line: &str, input: &str, environment: &[(&str, &str)]) -> Outcome {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_loftsman"));
+        command.args(line.split_whitespace().map(|word| word.replace("$CASES", CASES))).current_dir(&self.0);
+        command
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY")
+            .env_remove("WAYLAND_SOCKET")
+            .envs(environment.iter().copied());
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let output = child.wait_with_output().unwrap();
+        Outcome {
+            status: output.status.code().unwrap(),
+            out: String::from_utf8(output.stdout).unwrap(),
+            errors: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+
+    fn run(&self, line: &str) -> Outcome {
+        self.run_with(line, "", &[])
+    }
+
+    #[track_caller]
+    fn json(&self, line: &str) -> Value {
+        let outcome = self.run(&format!("{line} --json"));
+        assert_eq!(outcome.status, 0, "{}", outcome.errors);
+        serde_json::from_str(&outcome.out).unwrap()
+    }
+
+    fn files(&self) -> Vec<String> {
+        fs::read_dir(&self.0).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    }
+
+    fn picture_size(&self, name: &str) -> (u32, u32) {
+        let bytes = fs::read(self.0.path().join(name)).unwrap();
+        png::Decoder::new(std::io::Cursor::new(bytes)).read_info().unwrap().info().size()
+    }
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+#[track_caller]
+fn assert_is_mesh_report(report: &Value) {
+    for key in ["triangles", "vertices", "faces", "skipped_faces", "tolerance", "error_bound", "open_edges", "area"] {
+        assert!(report[key].is_number(), "{key} in {report}");
+    }
+    assert!(["read", "mesh", "write"].iter().all(|key| report["seconds"][key].is_number()), "{report}");
+}
+
+#[test]
+fn mesh_reports_a_closed_sphere_and_measure_agrees() {
+    let shell = Shell::new();
+    let report = shell.json("mesh $CASES/sphere.obj --tolerance 0.005 -o ball.obj");
+    assert_is_mesh_report(&report);
+    assert_eq!(
+        (&report["open_edges"], number(&report["vertices"])),
+        (&json!(0), number(&report["triangles"]) / 2.0 + 2.0)
+    );
+    assert!((number(&report["area"]) / (4.0 * std::f64::consts::PI) - 1.0).abs() < 0.01);
+
+    let mut measured = shell.json("measure $CASES/sphere.obj ball.obj");
+    assert!((0.0045..=number(&report["error_bound"])).contains(&number(&measured["deviation"].take())));
+    assert_eq!(
+        measured,
+        json!({ "deviation": null, "triangles": report["triangles"], "open_edges": 0, "non_manifold_edges": 0, "misoriented_edges": 0 })
+    );
+}
+
+#[test]
+fn files_are_byte_for_byte_the_same_for_any_number_of_threads() {
+    let shell = Shell::new();
+    let with = |threads: usize| {
+        shell.json(&format!("mesh teaset --tolerance 0.05% --threads {threads} -o set.obj"));
+        fs::read(shell.0.path().join("set.obj")).unwrap()
+    };
+    assert!(with(1) == with(5));
+}
+
+#[test]
+fn info_describes_a_file_standard_input_and_each_built_in_model() {
+    let shell = Shell::new();
+    let expected = json!({
+        "format": "obj", "faces": 1, "curves": 0, "polygon_triangles": 0, "unit": null,
+        "bounds": [[-1.0, -1.0, -1.0], [1.0, 1.0, 1.0]], "free_edges": 4, "closed": false,
+    });
+    assert_eq!(shell.json("info $CASES/saddle.obj"), expected);
+    assert_eq!(shell.run_with("info - --json", include_str!("cases/saddle.obj"), &[]).out.trim(), expected.to_string());
+    for (name, faces) in
+        [("teapot", 32), ("teacup", 26), ("teaspoon", 16), ("teaset", 74), ("patch", 1), ("bspline", 1)]
+    {
+        assert_eq!(shell.json(&format!("info {name}"))["faces"], faces);
+    }
+    fs::write(shell.0.path().join("teapot"), include_str!("cases/cone.obj")).unwrap();
+    assert_eq!(shell.json("info teapot")["closed"], true);
+}
+
+#[test]
+fn eval_gives_the_saddle_s_middle() {
+    let expected = json!({
+        "point": [0.0, 0.0, 0.0], "du": [2.0, 0.0, 0.0], "dv": [0.0, 2.0, 0.0], "normal": [0.0, 0.0, 1.0],
+        "gaussian": -1.0, "mean": 0.0, "principal": [1.0, -1.0], "reversed": false,
+    });
+    assert_eq!(Shell::new().json("eval $CASES/saddle.obj --face 0 --uv 0.5,0.5"), expected);
+}
+
+#[test]
+fn compare_measures_both_methods_and_draws_them() {
+    let shell = Shell::new();
+    let report = shell.json("compare teapot --tolerance 0.01 -o both.png --size 201x100");
+    for method in ["uniform", "adaptive"] {
+        assert_is_mesh_report(&report[method]);
+        assert!((0.008..=0.01).contains(&number(&report[method]["deviation"])));
+    }
+    assert!(3.0 * number(&report["adaptive"]["triangles"]) < number(&report["uniform"]["triangles"]));
+    assert_eq!(shell.picture_size("both.png"), (201, 100));
+    assert_eq!(shell.run("compare patch").out.lines().count(), 3);
+}
+
+#[test]
+fn render_takes_every_picture_flag() {
+    let shell = Shell::new();
+    let flags = "--size 64x48 --msaa 1 --eye -3,0,1 --target -0.1,0,0 --up 0,-1,0 --fov 50 --orthographic --background #abc --shading faces --normals flat --wireframe --control-net";
+    assert_is_mesh_report(&shell.json(&format!("render patch teaspoon -o p.png {flags}")));
+    assert_eq!(shell.picture_size("p.png"), (64, 48));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn with_no_display_the_bare_command_draws_a_file_and_view_points_to_render() {
+    let shell = Shell::new();
+    let view = shell.run("view");
+    assert!(view.status == 1 && view.errors.contains("loftsman render") && shell.files().is_empty());
+    let bare = shell.run("");
+    assert!(bare.status == 0 && bare.out.contains("teaset.png"));
+    assert_eq!(shell.picture_size("teaset.png"), (1280, 720));
+}
+
+#[test]
+fn with_no_adapter_render_says_what_to_install_and_mesh_still_works() {
+    let (shell, no_adapter) = (Shell::new(), [("WGPU_BACKEND", "noop")]);
+    let render = shell.run_with("render patch -o p.png", "", &no_adapter);
+    assert!(render.status == 1 && render.errors.contains("mesa-vulkan-drivers") && shell.files().is_empty());
+    assert_eq!(shell.run_with("mesh patch", "", &no_adapter).status, 0);
+}
+
+#[test]
+fn a_missed_tolerance_is_written_named_and_exits_with_3() {
+    let shell = Shell::new();
+    let outcome = shell.run("mesh teapot --tolerance 0.001 --max-triangles 2000 -o pot.stl --json");
+    assert!(outcome.status == 3 && outcome.errors.contains("tolerance was not met") && shell.files() == ["pot.stl"]);
+    assert!(number(&serde_json::from_str::<Value>(&outcome.out).unwrap()["error_bound"]) > 0.001);
+}
+
+#[test]
+fn single_precision_is_warned_of_only_when_it_loses_the_tolerance() {
+    let shell = Shell::new();
+    assert!(shell.run("mesh $CASES/sphere_far.obj --tolerance 0.01 -o far.stl").errors.contains("f32"));
+    assert_eq!(shell.run("mesh teapot --tolerance 0.001 -o pot.stl").errors, "");
+}
+
+#[test]
+fn each_failure_is_one_line_and_leaves_no_file() {
+    let shell = Shell::new();
+    fs::write(shell.0.path().join("cut.obj"), "v 0 0 0\nv 1 0\n").unwrap();
+    let failures = [
+        ("mesh cut.obj -o out.obj", 1, "cut.obj:2: "),
+        ("mesh missing.bpt -o out.obj", 1, "missing.bpt: "),
+        ("mesh teapto", 1, "no such file, command or built-in model"),
+        ("mesh teapot --tolerance 1e-12 -o out.obj", 1, "--max-triangles"),
+        ("mesh teapot -o nowhere/out.obj", 1, "its folder does not exist"),
+        ("measure teapot teacup", 1, "no polygons"),
+        ("mesh cut.obj -o ./cut.obj", 2, "this is an input"),
+        ("mesh teapot --tolerance 0 -o out.obj", 2, "greater than 0"),
+        ("mesh teapot --max-edge -1", 2, "greater than 0"),
+        ("mesh teapot --tolerance nan", 2, "not a finite number"),
+        ("mesh teapot --segments 4 --method adaptive", 2, "--segments"),
+        ("mesh teapot -o out.fbx", 2, ".obj, .ply, .stl or .glb"),
+        ("render teapot -o out.png --size 0x5", 2, "pixels"),
+        ("render teapot -o out.png --eye 1,1,1 --target 1,1,1", 2, "must differ"),
+        ("eval teapot --face 32 --uv 0,0", 2, "no face 32"),
+        ("eval teapot --face 0 --uv -0.5,0", 2, "outside the domain"),
+    ];
+    for (line, status, cause) in failures {
+        let outcome = shell.run(line);
+        assert_eq!(
+            (outcome.status, outcome.errors.lines().count(), &outcome.out[..]),
+            (status, 1, ""),
+            "{line}: {}",
+            outcome.errors
+        );
+        assert!(outcome.errors.starts_with("error: ") && outcome.errors.contains(cause), "{line}: {}", outcome.errors);
+        assert_eq!(shell.files(), ["cut.obj"]);
+    }
+}

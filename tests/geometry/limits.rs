@@ -1,0 +1,147 @@
+//! Angles, lengths, segments and budgets, and what is said when one cannot be kept.
+
+use loftsman::spline::Surface;
+use loftsman::{DVec3, Error, Method, Model, Obstacle, Options, Progress, Shortfall, Tolerance};
+
+use crate::{built_in, case, checks};
+
+fn options(change: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    change(&mut options);
+    options
+}
+
+#[test]
+fn an_angle_limit_holds_and_is_the_only_limit() {
+    let adaptive = ["sphere", "cone", "thin_torus", "smooth_corners", "degree_15", "uneven_weights"]
+        .map(|name| (case(name), Method::Adaptive));
+    for (model, method) in
+        adaptive.into_iter().chain([(built_in("teapot"), Method::Adaptive), (case("sphere"), Method::Uniform)])
+    {
+        let mesh =
+            model.tessellate(&options(|options| (options.max_angle, options.method) = (Some(12.0), method))).unwrap();
+        assert!((9.0..=12.0).contains(&checks::widest_turn(&mesh)), "{}", checks::widest_turn(&mesh));
+        assert_eq!((mesh.tolerance(), mesh.shortfalls()), (None, &[][..]));
+        assert!(model.deviation(&mesh).unwrap() <= mesh.error_bound());
+    }
+}
+
+#[test]
+fn an_angle_that_no_mesh_can_keep_is_reported() {
+    // At the cushion's tips the normal depends on the way in, however near.
+    let mesh = case("t_junction").tessellate(&options(|options| options.max_angle = Some(12.0))).unwrap();
+    assert!(matches!(mesh.shortfalls(), [Shortfall::Angle { obstacle: Obstacle::Cusp, .. }]));
+}
+
+#[test]
+fn a_length_limit_holds_on_curved_and_flat_faces() {
+    for model in [built_in("teapot"), case("flat_uneven"), case("cone")] {
+        for method in [Method::Adaptive, Method::Uniform] {
+            let mesh =
+                model.tessellate(&options(|options| (options.max_edge, options.method) = (Some(0.2), method))).unwrap();
+            let longest = checks::corners(&mesh).map(checks::longest_side).fold(0.0, f64::max);
+            assert!((0.17..=0.2).contains(&longest), "{method:?}: {longest}");
+        }
+    }
+}
+
+#[test]
+fn segments_give_a_grid_less_one_triangle_for_each_cell_at_a_pole() {
+    let mesh = built_in("teapot").tessellate(&Options::segments(10)).unwrap();
+    assert_eq!((mesh.triangles().len(), checks::zero_area_triangles(&mesh)), (32 * 200 - 8 * 10, 0));
+    assert_eq!(mesh.edge_report().open, 16 * 10);
+    assert!(built_in("teapot").deviation(&mesh).unwrap() <= mesh.error_bound());
+}
+
+#[test]
+fn uniform_takes_the_least_segments_that_meet_the_tolerance() {
+    // Over a cell of side 2/N, z = xy is 1/N² from the diagonal, and most steeply so at the middle.
+    let mut options = Options::tolerance(0.0105);
+    options.method = Method::Uniform;
+    assert_eq!(case("saddle").tessellate(&options).unwrap().segments(), Some(10));
+    options.segments = Some(9);
+    let mesh = case("saddle").tessellate(&options).unwrap();
+    assert!(matches!(mesh.shortfalls(), [Shortfall::Tolerance { obstacle: Obstacle::Segments, .. }]));
+    assert!(mesh.error_bound() >= 1.0 / 81.0);
+}
+
+#[test]
+fn a_relative_tolerance_is_a_share_of_the_tight_box() {
+    let mesh =
+        case("sphere").tessellate(&options(|options| options.tolerance = Some(Tolerance::Relative(0.01)))).unwrap();
+    assert!((mesh.tolerance().unwrap() - 0.02 * 3f64.sqrt()).abs() < 1e-12);
+}
+
+#[test]
+fn a_tight_budget_gives_a_coarser_mesh_that_says_so() {
+    for method in [Method::Adaptive, Method::Uniform] {
+        let mut options = Options::tolerance(0.001);
+        (options.max_triangles, options.method) = (3000, method);
+        let mesh = built_in("teapot").tessellate(&options).unwrap();
+        assert!((1800..=3000).contains(&mesh.triangles().len()), "{}", mesh.triangles().len());
+        assert!(matches!(mesh.shortfalls(), [Shortfall::Tolerance { obstacle: Obstacle::Budget, .. }]));
+        assert!(built_in("teapot").deviation(&mesh).unwrap() <= mesh.error_bound());
+    }
+}
+
+#[test]
+fn hopeless_requests_are_refused() {
+    let teapot = built_in("teapot");
+    assert!(matches!(teapot.tessellate(&Options::tolerance(1e-12)), Err(Error::TooManyTriangles { .. })));
+    assert!(matches!(teapot.tessellate(&Options::segments(usize::MAX)), Err(Error::TooManyTriangles { .. })));
+    assert!(matches!(
+        teapot.tessellate(&options(|options| options.max_triangles = 5)),
+        Err(Error::BudgetTooSmall { .. })
+    ));
+    for tolerance in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+        assert!(matches!(teapot.tessellate(&Options::tolerance(tolerance)), Err(Error::Options(_))));
+    }
+    assert!(matches!(Model::new([]).tessellate(&Options::default()), Err(Error::Empty(_))));
+}
+
+#[test]
+fn a_tolerance_finer_than_f64_is_reported_as_missed() {
+    let mesh = case("flat_uneven").tessellate(&Options::tolerance(1e-20)).unwrap();
+    assert!(matches!(mesh.shortfalls(), [Shortfall::Tolerance { obstacle: Obstacle::Precision, .. }]));
+    assert!(mesh.error_bound() > 1e-20 && mesh.error_bound() < 1e-12);
+}
+
+#[test]
+fn a_flat_patch_that_bulges_past_its_corners_is_not_taken_for_their_polygon() {
+    let mut points: Vec<_> = (0..9).map(|k| DVec3::new(f64::from(k % 3), f64::from(k / 3), 0.0)).collect();
+    points[4].x = 9.0;
+    let model = Model::new([Surface::bezier([2, 2], points).unwrap()]);
+    let mesh = model.tessellate(&Options::tolerance(0.01)).unwrap();
+    assert!(mesh.triangles().len() > 2 && model.deviation(&mesh).unwrap() <= 0.01);
+}
+
+#[test]
+fn a_face_without_area_is_skipped_and_named() {
+    let mut model = built_in("patch");
+    model.append(Model::new([Surface::bezier([1, 1], [0.0, 1.0, 2.0, 3.0].map(DVec3::splat)).unwrap()]));
+    let mesh = model.tessellate(&Options::default()).unwrap();
+    assert!(matches!(mesh.shortfalls(), [Shortfall::SkippedFace { face: 1, .. }]));
+    assert_eq!(
+        (mesh.face_triangles(0).unwrap().len(), mesh.face_triangles(1).unwrap().len()),
+        (mesh.triangles().len(), 0)
+    );
+}
+
+#[test]
+fn progress_ends_at_one_and_work_can_be_cancelled_on_the_way() {
+    for method in [Method::Adaptive, Method::Uniform] {
+        let (mut options, progress) = (Options::tolerance(0.01), Progress::default());
+        (options.progress, options.method) = (Some(progress.clone()), method);
+        built_in("teapot").tessellate(&options).unwrap();
+        assert_eq!(progress.fraction(), 1.0);
+
+        let progress = Progress::default();
+        (options.progress, options.tolerance) = (Some(progress.clone()), Some(Tolerance::Absolute(1e-5)));
+        let work = std::thread::spawn(move || built_in("teapot").tessellate(&options));
+        while progress.fraction() == 0.0 && !work.is_finished() {
+            std::thread::yield_now();
+        }
+        progress.cancel();
+        assert!(matches!(work.join().unwrap(), Err(Error::Cancelled)));
+    }
+}

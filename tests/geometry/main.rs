@@ -1,0 +1,23 @@
+//! The geometry, through the library's public interface. None of it needs a graphics adapter.
+
+mod cases;
+mod checks;
+mod limits;
+mod measuring;
+mod properties;
+mod random;
+mod reading;
+mod splines;
+mod stitching;
+mod writing;
+
+use loftsman::Model;
+
+/// One of the surfaces in `tests/cases`.
+fn case(name: &str) -> Model {
+    loftsman::read(format!("{}/tests/cases/{name}.obj", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn built_in(name: &str) -> Model {
+    Model::built_in(name).unwrap()
+}

@@ -1,0 +1,94 @@
+//! Written files, taken apart as their formats' specifications say.
+
+use loftsman::{DVec3, Mesh, Options};
+use serde_json::Value;
+
+use crate::{built_in, case, checks};
+
+fn teapot() -> Mesh {
+    built_in("teapot").tessellate(&Options::tolerance(0.02)).unwrap()
+}
+
+fn written(mesh: &Mesh, name: &str) -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(!mesh.write(folder.path().join(name)).unwrap().lost_tolerance);
+    std::fs::read(folder.path().join(name)).unwrap()
+}
+
+fn integer(bytes: &[u8]) -> usize {
+    u32::from_le_bytes(*bytes.first_chunk().unwrap()) as usize
+}
+
+fn single(bytes: &[u8]) -> DVec3 {
+    [0, 4, 8].map(|at| f64::from(f32::from_le_bytes(*bytes[at..].first_chunk().unwrap()))).into()
+}
+
+fn rounded(mesh: &Mesh) -> impl Iterator<Item = [DVec3; 3]> {
+    checks::corners(mesh).map(|corners| corners.map(|corner| corner.as_vec3().as_dvec3()))
+}
+
+#[test]
+fn obj_keeps_every_bit_and_shares_positions_between_faces() {
+    let (mesh, bytes) = (teapot(), written(&teapot(), "pot.OBJ"));
+    let read = loftsman::parse(&bytes, "pot").unwrap().tessellate(&Options::default()).unwrap();
+    assert!(checks::corners(&read).eq(checks::corners(&mesh)));
+    let uvs =
+        |mesh: &Mesh| mesh.triangles().iter().flatten().map(|&vertex| mesh.uvs()[vertex as usize]).collect::<Vec<_>>();
+    assert_eq!(uvs(&read), uvs(&mesh));
+    let mut points: Vec<_> = str::from_utf8(&bytes).unwrap().lines().filter(|line| line.starts_with("v ")).collect();
+    points.sort_unstable();
+    assert!(points.len() < mesh.positions().len() && points.windows(2).all(|pair| pair[0] != pair[1]));
+}
+
+#[test]
+fn ply_holds_doubles_and_is_closed_by_its_indices() {
+    let mesh = case("sphere").tessellate(&Options::tolerance(0.02)).unwrap();
+    let bytes = written(&mesh, "ball.ply");
+    let start = bytes.windows(11).position(|window| window == b"end_header\n").unwrap() + 11;
+    // Euler's formula for a sphere.
+    let vertices = mesh.triangles().len() / 2 + 2;
+    assert!(str::from_utf8(&bytes[..start]).unwrap().contains(&format!("element vertex {vertices}\n")));
+    let point = |vertex: usize| {
+        DVec3::from([0, 8, 16].map(|at| f64::from_le_bytes(*bytes[start + 36 * vertex + at..].first_chunk().unwrap())))
+    };
+    assert!(
+        bytes[start + 36 * vertices..]
+            .chunks(13)
+            .map(|face| [1, 5, 9].map(|at| point(integer(&face[at..]))))
+            .eq(checks::corners(&mesh))
+    );
+}
+
+#[test]
+fn stl_has_fifty_bytes_for_each_triangle() {
+    let (mesh, bytes) = (teapot(), written(&teapot(), "pot.stl"));
+    assert_eq!(integer(&bytes[80..]), mesh.triangles().len());
+    assert!(bytes[84..].chunks(50).map(|facet| [12, 24, 36].map(|at| single(&facet[at..]))).eq(rounded(&mesh)));
+}
+
+#[test]
+fn glb_describes_its_own_buffer() {
+    let (mesh, bytes) = (teapot(), written(&teapot(), "pot.glb"));
+    assert_eq!((&bytes[..4], integer(&bytes[8..]), integer(&bytes[12..]) % 4), (&b"glTF"[..], bytes.len(), 0));
+    let (json, buffer) = bytes[20..].split_at(integer(&bytes[12..]));
+    let json: Value = serde_json::from_slice(json).unwrap();
+    let data = |accessor: &Value| {
+        let view = &json["bufferViews"]
+            [json["accessors"][accessor.as_u64().unwrap() as usize]["bufferView"].as_u64().unwrap() as usize];
+        &buffer[8 + view["byteOffset"].as_u64().unwrap() as usize..][..view["byteLength"].as_u64().unwrap() as usize]
+    };
+    let primitive = &json["meshes"][0]["primitives"][0];
+    let corners = |triangle: &[u8]| {
+        [0, 4, 8].map(|at| single(&data(&primitive["attributes"]["POSITION"])[12 * integer(&triangle[at..])..]))
+    };
+    assert!(data(&primitive["indices"]).chunks(12).map(corners).eq(rounded(&mesh)));
+}
+
+#[test]
+fn single_precision_far_from_the_origin_loses_the_tolerance() {
+    let (mesh, folder) =
+        (case("sphere_far").tessellate(&Options::tolerance(0.01)).unwrap(), tempfile::tempdir().unwrap());
+    let lost = ["obj", "ply", "stl", "glb"]
+        .map(|ending| mesh.write(folder.path().join("far").with_extension(ending)).unwrap().lost_tolerance);
+    assert_eq!(lost, [false, false, true, true]);
+}
