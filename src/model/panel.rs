@@ -61,9 +61,8 @@ impl Moments {
             let patch = surface.patch(spans, origin);
             let stretch = [0, 1].map(|axis| (ranges[axis][1] - ranges[axis][0]) / spans[axis].width());
             for (v, v_weight) in QUADRATURE {
-                let line = patch.line_at_v(v);
                 for (u, u_weight) in QUADRATURE {
-                    let [point, du, dv] = line.point_and_tangents(u);
+                    let [point, du, dv] = patch.point_and_tangents(DVec2::new(u, v));
                     let normal = du.cross(dv) * (u_weight * v_weight);
                     sum.area += normal.length();
                     sum.normal += normal;

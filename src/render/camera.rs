@@ -8,8 +8,10 @@ use super::{Picture, View};
 use crate::space::Bounds;
 use crate::{Mesh, Model};
 
-/// The yaw and pitch that a model is shown from, unless another view is asked for.
-const OPENING_VIEW: [f64; 2] = [0.3, 0.36];
+/// The yaw and pitch that a model is shown from, unless another view is asked for: from the
+/// front, or from the side if it is this many times deeper than it is wide.
+const OPENING_VIEWS: [[f64; 2]; 2] = [[0.3, 0.36], [1.1, 0.5]];
+const END_ON: f64 = 2.0;
 
 /// The share of the picture's width or height that a framed model takes.
 const FILL: f64 = 0.84;
@@ -50,7 +52,9 @@ impl Camera {
     pub fn new(picture: &Picture, model: &Model, mesh: &Mesh) -> Self {
         let up = picture.up.unwrap_or(model.up).normalize();
         let right = if up.x.abs() > 0.99 { DVec3::Y } else { DVec3::X }.reject_from_normalized(up).normalize();
-        let [yaw, pitch] = picture.view.map_or(OPENING_VIEW, View::yaw_and_pitch);
+        let extent = model.bounds().max - model.bounds().min;
+        let is_end_on = extent.dot(up.cross(right).abs()) > END_ON * extent.dot(right.abs());
+        let [yaw, pitch] = picture.view.map_or(OPENING_VIEWS[usize::from(is_end_on)], View::yaw_and_pitch);
         let mut camera = Self {
             target: picture.target.unwrap_or(model.bounds().centre()),
             distance: 1.0,

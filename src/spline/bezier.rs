@@ -19,25 +19,28 @@ pub(crate) fn mix<T: Coefficient>(a: T, b: T, t: f64) -> T {
 }
 
 /// The value and the first derivative, by de Casteljau's algorithm.
-#[inline]
+#[inline(always)]
 pub(crate) fn value_and_slope<T: Coefficient>(coefficients: &[T], t: f64) -> (T, T) {
-    let degree = coefficients.len() - 1;
-    if degree == 0 {
-        return (coefficients[0], T::default());
-    }
-    if let [a, b, c, d] = *coefficients {
-        let (ab, bc, cd) = (mix(a, b, t), mix(b, c, t), mix(c, d, t));
-        let (left, right) = (mix(ab, bc, t), mix(bc, cd, t));
-        return (mix(left, right, t), (right - left) * 3.0);
-    }
-    let mut shell = Local::from_slice(coefficients);
+    // The low degrees are written out, so that they stay in registers.
+    let (left, right) = match *coefficients {
+        [only] => return (only, T::default()),
+        [a, b] => (a, b),
+        [a, b, c] => (mix(a, b, t), mix(b, c, t)),
+        [a, b, c, d] => (mix(mix(a, b, t), mix(b, c, t), t), mix(mix(b, c, t), mix(c, d, t), t)),
+        _ => last_shell(coefficients, t),
+    };
+    (mix(left, right, t), (right - left) * (coefficients.len() - 1) as f64)
+}
+
+fn last_shell<T: Coefficient>(coefficients: &[T], t: f64) -> (T, T) {
+    let mut shell = smallvec::SmallVec::<[T; 16]>::from_slice(coefficients);
     let shell = &mut shell[..];
-    for size in (2..=degree).rev() {
+    for size in (2..shell.len()).rev() {
         for i in 0..size {
             shell[i] = mix(shell[i], shell[i + 1], t);
         }
     }
-    (mix(shell[0], shell[1], t), (shell[1] - shell[0]) * degree as f64)
+    (shell[0], shell[1])
 }
 
 /// The value and the derivatives up to `order`.
@@ -59,21 +62,18 @@ pub(crate) fn derivatives<T: Coefficient>(coefficients: &[T], t: f64, order: usi
     found
 }
 
-/// Replaces the coefficients by those of the part from `from` to `to`, where `from ≤ to`.
-pub(crate) fn restrict<T: Coefficient>(coefficients: &mut [T], from: f64, to: f64) {
-    let degree = coefficients.len() - 1;
-    if to != 1.0 {
-        for level in 1..=degree {
-            for i in (level..=degree).rev() {
-                coefficients[i] = mix(coefficients[i - 1], coefficients[i], to);
-            }
+/// Replaces the coefficients by those of the part from `from` to `to`, where `from ≤ to`. Each is
+/// `stride` values wide, so that a whole net can be cut across its rows.
+pub(crate) fn restrict<T: Coefficient>(values: &mut [T], stride: usize, from: f64, to: f64) {
+    let (count, share) = (values.len(), from / to);
+    for level in (stride..count).step_by(stride).filter(|_| to != 1.0) {
+        for i in (level..count).rev() {
+            values[i] = mix(values[i - stride], values[i], to);
         }
     }
-    if from != 0.0 {
-        for level in 1..=degree {
-            for i in 0..=degree - level {
-                coefficients[i] = mix(coefficients[i], coefficients[i + 1], from / to);
-            }
+    for level in (stride..count).step_by(stride).filter(|_| from != 0.0) {
+        for i in 0..count - level {
+            values[i] = mix(values[i], values[i + stride], share);
         }
     }
 }

@@ -44,22 +44,6 @@ impl Partials {
     }
 }
 
-/// A patch along one line of constant v, with its slope across that line.
-pub(crate) struct Line {
-    values: Local<DVec4>,
-    slopes: Local<DVec4>,
-}
-
-impl Line {
-    pub fn point_and_tangents(&self, u: f64) -> [DVec3; 3] {
-        let (value, along_u) = bezier::value_and_slope(&self.values, u);
-        let along_v = bezier::value_and_slope(&self.slopes, u).0;
-        let point = value.truncate() / value.w;
-        let tangent = |slope: DVec4| (slope.truncate() - point * slope.w) / value.w;
-        [point, tangent(along_u), tangent(along_v)]
-    }
-}
-
 impl Patch {
     pub fn rows(&self) -> impl Iterator<Item = &[DVec4]> {
         self.net.chunks_exact(self.degree[0] + 1)
@@ -78,13 +62,25 @@ impl Patch {
 
     /// The point and both tangents, by de Casteljau's algorithm.
     pub fn point_and_tangents(&self, uv: DVec2) -> [DVec3; 3] {
-        self.line_at_v(uv.y).point_and_tangents(uv.x)
+        match self.degree[1] {
+            ..4 => self.through_rows(uv, &mut [DVec4::ZERO; 4], &mut [DVec4::ZERO; 4]),
+            4..8 => self.through_rows(uv, &mut [DVec4::ZERO; 8], &mut [DVec4::ZERO; 8]),
+            degree => self.through_rows(uv, &mut vec![DVec4::ZERO; degree + 1], &mut vec![DVec4::ZERO; degree + 1]),
+        }
     }
 
-    pub fn line_at_v(&self, v: f64) -> Line {
-        let column = |i| self.net[i..].iter().step_by(self.degree[0] + 1).copied().collect::<Local<_>>();
-        let (values, slopes) = (0..=self.degree[0]).map(|i| bezier::value_and_slope(&column(i), v)).unzip();
-        Line { values, slopes }
+    /// `values` and `slopes` have room for one of each row.
+    #[inline(always)]
+    fn through_rows(&self, uv: DVec2, values: &mut [DVec4], slopes: &mut [DVec4]) -> [DVec3; 3] {
+        let (values, slopes) = (&mut values[..=self.degree[1]], &mut slopes[..=self.degree[1]]);
+        for ((value, slope), row) in values.iter_mut().zip(slopes.iter_mut()).zip(self.rows()) {
+            (*value, *slope) = bezier::value_and_slope(row, uv.x);
+        }
+        let (value, along_v) = bezier::value_and_slope(values, uv.y);
+        let along_u = bezier::value_and_slope(slopes, uv.y).0;
+        let point = value.truncate() / value.w;
+        let tangent = |slope: DVec4| (slope.truncate() - point * slope.w) / value.w;
+        [point, tangent(along_u), tangent(along_v)]
     }
 
     pub fn partials(&self, uv: DVec2, order: usize) -> Partials {
@@ -112,9 +108,9 @@ impl Patch {
     /// The part between two corners of the unit square.
     pub fn part(&self, low: DVec2, high: DVec2) -> Self {
         let mut part = self.clone();
-        for axis in (0..2).filter(|&axis| low[axis] != 0.0 || high[axis] != 1.0) {
-            part.change_lines(axis, |line| bezier::restrict(line, low[axis], high[axis]));
-        }
+        let width = self.degree[0] + 1;
+        part.net.chunks_exact_mut(width).for_each(|row| bezier::restrict(row, 1, low.x, high.x));
+        bezier::restrict(&mut part.net, width, low.y, high.y);
         part
     }
 

@@ -19,7 +19,7 @@ const MAX_HALVINGS: usize = 12;
 
 /// Samples of the surface for each triangle, and the least in all.
 const SAMPLES_PER_TRIANGLE: usize = 3;
-const LEAST_SAMPLES: usize = 20_000;
+const LEAST_SAMPLES: usize = 10_000;
 
 /// Samples that come within this share of the worst are searched from, up to this many of them.
 const CONTENDER: f64 = 0.8;

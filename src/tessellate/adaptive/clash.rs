@@ -7,7 +7,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::sheet::{Sheet, Standing};
+use super::sheet::Sheet;
+use super::status::Standing;
 use super::triangulation::previous;
 use crate::space::position_key;
 
@@ -50,6 +51,7 @@ impl Sheet<'_> {
                 }
             }
         }
+        suspects.shrink_to_fit();
         suspects
     }
 

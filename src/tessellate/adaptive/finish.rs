@@ -1,7 +1,8 @@
 //! Proves a sheet's triangles, sends back those that fail, and reads off the result.
 
 use super::PASS;
-use super::sheet::{Sheet, Standing, Status};
+use super::sheet::Sheet;
+use super::status::{Standing, Status};
 use crate::mesh::Mesh;
 use crate::tessellate::bound::{Prover, Verdict};
 use crate::tessellate::budget::{Budget, Halt};

@@ -132,7 +132,7 @@ impl Fitter {
             }
             let Some(step) = least_step(inverse, &self.constraints) else { return Some(total) };
             total += step;
-            if !(vertex.metric.of(total) <= 2.0 * reach * reach) {
+            if !total.is_finite() || vertex.metric.of(total) > 2.0 * reach * reach {
                 return None;
             }
         }

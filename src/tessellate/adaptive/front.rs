@@ -4,7 +4,9 @@
 use glam::DVec2;
 
 use super::fit::Wedge;
-use super::sheet::{Flips, Front, Sheet, Standing, Status, as_seen_from, distance_to_border, flattened};
+use super::plane::{as_seen_from, distance_to_border, flattened};
+use super::sheet::{Flips, Front, Sheet};
+use super::status::{Standing, Status};
 use super::triangulation::{next, previous};
 use super::{AIM, PASS};
 use crate::tessellate::budget::{Budget, Halt};
@@ -120,7 +122,7 @@ impl Sheet<'_> {
         let least = LEAST_HEIGHT * half_base.sqrt().min(1.0);
 
         for _ in 0..4 {
-            if !(height > least) {
+            if !height.is_finite() || height <= least || least.is_nan() {
                 return None;
             }
             let apex = self.gauge.vertex(middle + outward * height);

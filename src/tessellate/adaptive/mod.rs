@@ -8,8 +8,11 @@ mod divide;
 mod finish;
 mod fit;
 mod front;
+mod plane;
 mod repair;
+mod rim;
 mod sheet;
+mod status;
 mod triangulation;
 
 use rayon::prelude::*;

@@ -5,7 +5,10 @@ use smallvec::SmallVec;
 
 use super::PASS;
 use super::fit::Wedge;
-use super::sheet::{Flips, Sheet, Standing, distance_to_border, flattened, halfway};
+use super::plane::{distance_to_border, flattened};
+use super::rim::halfway;
+use super::sheet::{Flips, Sheet};
+use super::status::Standing;
 use super::triangulation::{HalfEdges, next, previous};
 use crate::tessellate::gauge::{Cure, Vertex};
 

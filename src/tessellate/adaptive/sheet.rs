@@ -1,76 +1,22 @@
-//! One panel's mesh while it is being made: the triangulation, and how each triangle stands.
+//! One panel's mesh while it is being made: its vertices, its triangles and its front.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use glam::{DVec2, DVec3};
-use rustc_hash::FxHashMap;
 
-use super::PASS;
 use super::fit::Fitter;
+use super::plane::{flattened, in_plane};
+use super::rim::{Rim, border_vertex};
+use super::status::{Standing, Status};
 use super::triangulation::{Triangulation, next, previous};
 use crate::model::{EdgeId, Side};
-use crate::spline::bezier::{Coefficient, mix};
-use crate::tessellate::border::{Border, BorderPoint, Divisions};
-use crate::tessellate::chart::Pole;
-use crate::tessellate::form::Form;
-use crate::tessellate::gauge::{Cure, Gauge, Vertex};
+use crate::tessellate::border::{Border, Divisions};
+use crate::tessellate::gauge::{Gauge, Vertex};
 use crate::tessellate::site::Site;
-
-/// A pole's side is moved this far out of the unit square for triangulating. Edges to it then run
-/// along one parameter line, as they do on the surface.
-const POLE_DISTANCE: f64 = 1e7;
 
 /// Flips at the start stop after this many rounds: where the metric varies, they may cycle.
 const FLIP_ROUNDS: usize = 40;
-
-/// A leaning triangle stays if so many splits have led to one of its corners, and it is narrower
-/// than this share of the tolerance.
-const INCURABLE: [(u8, f64); 3] = [(8, 0.004), (16, 0.05), (48, f64::INFINITY)];
-
-/// A side of a leaning triangle with this squared length in the metric goes round to a place that
-/// only happens to be near, as across a seam.
-const ROUND_TRIP: f64 = 9.0;
-
-/// The search for the middle of an edge stops after this many steps, or this near to it.
-const MIDDLE_STEPS: usize = 10;
-const MIDDLE_SLACK: f64 = 0.2;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Standing {
-    /// Too heavily loaded.
-    Failing,
-    /// Light enough, but leaning too far.
-    Leaning,
-    /// Within its limits by the estimate.
-    Passing,
-    Proved,
-    /// Not within its limits, and too small to split.
-    Stuck,
-    /// Two of its corners are one pole, so it has no area and is left out of the mesh.
-    Collapsed,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Status {
-    pub standing: Standing,
-    /// The estimate, or once it is proved, the bound over the tolerance.
-    pub load: f32,
-    /// What a failed proof showed the estimate to be short of.
-    pub penalty: f32,
-}
-
-impl Status {
-    /// A penalty from which no triangle can pass.
-    pub const MUST_SPLIT: f32 = 1.0;
-
-    const NEW: Self = Self { standing: Standing::Failing, load: f32::INFINITY, penalty: 0.0 };
-
-    #[inline(always)]
-    pub fn is_open(&self) -> bool {
-        matches!(self.standing, Standing::Failing | Standing::Leaning)
-    }
-}
 
 /// An edge with work to do on one side.
 #[derive(Clone, Copy)]
@@ -94,7 +40,7 @@ pub(super) enum Flips {
 pub(super) struct Layout {
     pub mesh: Triangulation,
     pub status: Vec<Status>,
-    pub on_border: FxHashMap<u32, BorderPoint>,
+    pub rim: Rim,
 }
 
 pub(super) struct Sheet<'a> {
@@ -103,7 +49,7 @@ pub(super) struct Sheet<'a> {
     pub mesh: Triangulation,
     pub vertices: Vec<Vertex>,
     pub status: Vec<Status>,
-    pub on_border: FxHashMap<u32, BorderPoint>,
+    pub rim: Rim,
     pub front: VecDeque<Front>,
     /// Points that this sheet added to edges, which its neighbours have yet to get.
     pub edge_splits: Vec<(EdgeId, f64)>,
@@ -138,17 +84,15 @@ impl<'a> Sheet<'a> {
         let mut status = Vec::with_capacity(points.len() + expected_triangles);
         status.resize(mesh.triangle_count(), Status::NEW);
 
-        let mut sheet =
-            Self::with(border, gauge, Layout { mesh, status, on_border: (0..).zip(points).collect() }, vertices);
+        let mut sheet = Self::with(border, gauge, Layout { mesh, status, rim: Rim::new(points) }, vertices);
         sheet.flip_to_metric();
         (0..sheet.mesh.triangle_count() as u32).for_each(|triangle| sheet.assess(triangle));
         Some(sheet)
     }
 
     pub fn resume(border: Border<'a>, gauge: &'a Gauge<'a>, layout: Layout) -> Self {
-        let vertex = |(&uv, index)| {
-            layout.on_border.get(&index).map_or_else(|| gauge.vertex(uv), |point| border_vertex(gauge, point))
-        };
+        let vertex =
+            |(&uv, index)| layout.rim.get(index).map_or_else(|| gauge.vertex(uv), |point| border_vertex(gauge, point));
         let vertices = layout.mesh.points.iter().zip(0..).map(vertex).collect();
         Self::with(border, gauge, layout, vertices)
     }
@@ -156,7 +100,7 @@ impl<'a> Sheet<'a> {
     fn with(
         border: Border<'a>,
         gauge: &'a Gauge<'a>,
-        Layout { mesh, status, on_border }: Layout,
+        Layout { mesh, status, rim }: Layout,
         vertices: Vec<Vertex>,
     ) -> Self {
         Self {
@@ -165,7 +109,7 @@ impl<'a> Sheet<'a> {
             mesh,
             vertices,
             status,
-            on_border,
+            rim,
             front: VecDeque::new(),
             edge_splits: Vec::new(),
             allows_chords: true,
@@ -177,7 +121,7 @@ impl<'a> Sheet<'a> {
     pub fn suspend(mut self) -> Layout {
         self.mesh.shrink_to_fit();
         self.status.shrink_to_fit();
-        Layout { mesh: self.mesh, status: self.status, on_border: self.on_border }
+        Layout { mesh: self.mesh, status: self.status, rim: self.rim }
     }
 
     #[inline(always)]
@@ -197,56 +141,13 @@ impl<'a> Sheet<'a> {
 
     /// Where a vertex is in the model.
     pub fn position(&self, vertex: u32) -> DVec3 {
-        if self.mesh.is_on_border(vertex) {
-            self.on_border[&vertex].position
-        } else {
-            self.gauge.chart.origin + self.site(vertex).point
-        }
+        let on_border = self.mesh.is_on_border(vertex).then(|| self.rim.get(vertex)).flatten();
+        on_border.map_or_else(|| self.gauge.chart.origin + self.site(vertex).point, |point| point.position)
     }
 
     #[inline(always)]
     pub fn is_open(&self, half: u32) -> bool {
         self.status[half as usize / 3].is_open()
-    }
-
-    #[inline]
-    pub fn judge(&self, corners: [u32; 3], penalty: f32) -> Status {
-        let [a, b, c] = self.sites(corners);
-        let poles = u8::from(a.pole.exists()) + u8::from(b.pole.exists()) + u8::from(c.pole.exists());
-        let same_pole = |a: Pole, b: Pole| a.exists() && a == b;
-        if poles >= 2 && (same_pole(a.pole, b.pole) || same_pole(b.pole, c.pole) || same_pole(c.pole, a.pole)) {
-            return Status { standing: Standing::Collapsed, load: 0.0, penalty: 0.0 };
-        }
-        let load = self.gauge.load(a, b, c) + f64::from(penalty);
-        let standing = match load <= PASS && poles < 2 {
-            true if self.gauge.leans(a, b, c) => return self.judge_lean(corners, load as f32, penalty),
-            true => Standing::Passing,
-            false => Standing::Failing,
-        };
-        Status { standing, load: load as f32, penalty }
-    }
-
-    #[cold]
-    fn judge_lean(&self, corners: [u32; 3], load: f32, penalty: f32) -> Status {
-        let vertices = corners.map(|vertex| self.vertex(vertex));
-        let goes_round = |(a, b): (&Vertex, &Vertex)| {
-            let step = b.site.uv - a.site.uv;
-            a.site.regular
-                && b.site.regular
-                && a.generation.max(b.generation) == 0
-                && a.metric.of(step).min(b.metric.of(step)) > ROUND_TRIP
-        };
-        if (0..3).map(|k| (vertices[k], vertices[(k + 1) % 3])).any(goes_round) {
-            return Status { penalty, ..Status::NEW };
-        }
-        // Beside a cusp, curing one sliver can make two more without end. One without area has to go.
-        let [a, b, c] = vertices.map(|vertex| vertex.site.point + self.gauge.chart.origin);
-        let (area, generation) =
-            ((b - a).cross(c - a).length(), vertices.iter().map(|vertex| vertex.generation).max().unwrap_or(0));
-        let width = 2.0 * area / (a.distance(b) + b.distance(c) + c.distance(a)) / self.gauge.detail();
-        let is_curable =
-            area == 0.0 || !INCURABLE.iter().any(|&(splits, widest)| generation >= splits && width < widest);
-        Status { standing: if is_curable { Standing::Leaning } else { Standing::Passing }, load, penalty }
     }
 
     /// Judges a triangle that is new.
@@ -345,107 +246,4 @@ impl<'a> Sheet<'a> {
         terms[0] + terms[1] + terms[2] > 1e-9 * (terms[0].abs() + terms[1].abs() + terms[2].abs())
             && self.mesh.can_flip(half, twin)
     }
-
-    /// Splits a border edge at a parameter of its model edge, by default halfway along it.
-    pub fn split_border(&mut self, half: u32, t: Option<f64>, cure: Option<Cure>) -> bool {
-        let Some((id, [from, to])) = self.border_run(half) else { return false };
-        let edge = &self.border.topology.edges[id.index()];
-        // Both panels go from the lower parameter, so if both split here they make the same point.
-        let t = t.unwrap_or_else(|| halfway(from.min(to), from.max(to), |t| edge.curve.point(t)));
-        let start = self.on_border[&self.mesh.from(half)];
-        let mut point = self.border.point(start.stretch, edge, t);
-        let (low, high) = (self.site(self.mesh.from(half)).uv, self.site(self.mesh.to(half)).uv);
-        if (point.uv - low).dot(high - point.uv) <= 0.0 {
-            point.uv = (low + high) / 2.0;
-        }
-        if t == from || t == to || point.uv == low || point.uv == high || !self.mesh.can_split_edge(half, point.uv) {
-            return false;
-        }
-        let vertex = self.add_vertex(border_vertex(self.gauge, &point));
-        self.vertices[vertex as usize].take(cure);
-        self.on_border.insert(vertex, point);
-        self.mesh.split_edge(half, vertex);
-        self.settle(vertex, Flips::Any);
-        self.edge_splits.push((id, t));
-        true
-    }
-
-    /// The model edge along a border half-edge, and its parameters at the two ends.
-    fn border_run(&self, half: u32) -> Option<(EdgeId, [f64; 2])> {
-        let (start, end) = (self.on_border[&self.mesh.from(half)], self.on_border[&self.mesh.to(half)]);
-        let (stretch, edge) = self.border.stretch(start.stretch);
-        let last = if end.stretch == start.stretch { end.t } else { edge?.range[usize::from(stretch.forward)] };
-        Some((stretch.edge?, [start.t, last]))
-    }
-
-    /// Takes in the points that neighbours have added to shared edges.
-    pub fn catch_up(&mut self, divisions: &Divisions) -> bool {
-        let mut vertex = 0;
-        loop {
-            let half = self.mesh.spoke(vertex);
-            let missing = self.border_run(half).and_then(|(edge, [from, to])| {
-                let all = &divisions[edge.index()];
-                let between =
-                    &all[all.partition_point(|&t| t <= from.min(to))..all.partition_point(|&t| t < from.max(to))];
-                between.get(between.len() / 2).copied()
-            });
-            match missing {
-                Some(t) if !self.split_border(half, Some(t), None) => return false,
-                Some(_) => continue,
-                None => vertex = self.mesh.to(half),
-            }
-            if vertex == 0 {
-                self.edge_splits.clear();
-                return true;
-            }
-        }
-    }
-}
-
-/// A parameter between two whose point is about equally far from both of theirs.
-pub(super) fn halfway<T: Coefficient>(mut low: T, mut high: T, point: impl Fn(T) -> DVec3) -> T {
-    let (start, end) = (point(low), point(high));
-    for _ in 0..MIDDLE_STEPS {
-        let middle = point(mix(low, high, 0.5));
-        let (before, after) = (middle.distance(start), middle.distance(end));
-        if (before - after).abs() <= MIDDLE_SLACK * (before + after) {
-            break;
-        }
-        *(if before < after { &mut low } else { &mut high }) = mix(low, high, 0.5);
-    }
-    mix(low, high, 0.5)
-}
-
-fn border_vertex(gauge: &Gauge, point: &BorderPoint) -> Vertex {
-    let vertex = gauge.vertex(point.uv);
-    Vertex { site: vertex.site.standing_for(point.position - gauge.chart.origin), ..vertex }
-}
-
-fn in_plane(site: &Site) -> DVec2 {
-    site.uv + site.pole.outward(site.uv) * POLE_DISTANCE
-}
-
-/// Where a vertex seems to be from `viewer`: for a pole, where the edge to it leaves the unit square.
-pub(super) fn as_seen_from(site: &Site, viewer: DVec2) -> DVec2 {
-    let outward = site.pole.outward(site.uv);
-    if site.pole.exists() { viewer + outward * distance_to_border(viewer, outward) } else { site.uv }
-}
-
-/// How far from `start` a ray leaves the unit square, in steps of `direction`.
-pub(super) fn distance_to_border(start: DVec2, direction: DVec2) -> f64 {
-    let along = |start: f64, step: f64| if step > 0.0 { 1.0 - start } else { start } / step.abs();
-    along(start.x, direction.x).min(along(start.y, direction.y))
-}
-
-/// Places and a metric for some vertices of which not all are regular. A pole stands opposite the
-/// middle of the others.
-#[cold]
-pub(super) fn flattened<const N: usize>(vertices: &[&Vertex; N]) -> ([DVec2; N], Form) {
-    let others = || vertices.iter().filter(|vertex| !vertex.site.pole.exists());
-    let middle = others().map(|vertex| vertex.site.uv).sum::<DVec2>() / others().count().max(1) as f64;
-    let any_regular = vertices.iter().any(|vertex| vertex.site.regular);
-    let trusted = vertices.iter().filter(|vertex| vertex.site.regular || !any_regular);
-    let metric =
-        trusted.clone().fold(Form::default(), |sum, vertex| sum + vertex.metric) * (1.0 / trusted.count() as f64);
-    (vertices.map(|vertex| as_seen_from(&vertex.site, middle)), metric)
 }

@@ -8,22 +8,24 @@
 mod cell;
 mod flat;
 mod path;
+mod pole;
 mod quartic;
 mod slope_tree;
 mod slopes;
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 use pulp::Simd;
 
 use self::cell::{Cell, at_node};
-use self::path::{Path, Stage, crossed, project, site_for};
+use self::path::{Path, Stage, crossed};
+use self::pole::Tip;
 use self::quartic::{AtNodes, Pace};
 use self::slope_tree::SlopeTree;
 use self::slopes::Slopes;
 use super::budget::{Budget, Halt};
-use super::chart::{Chart, Pole};
+use super::chart::Chart;
 use super::gauge::{Gauge, triangle_load};
-use super::site::{Site, shared_side};
+use super::site::Site;
 
 /// Proofs aim at this share of the tolerance, so that a mesh near the origin keeps it in `f32` too.
 const HEADROOM: f64 = 0.999;
@@ -48,10 +50,6 @@ const CELLS_PER_SPAN: usize = 32;
 
 /// A triangle seen to come this near to the target would take too many cells to prove.
 const HOPELESS: f64 = 0.995;
-
-/// A triangle at a pole is peeled until its tip is this share of the target long.
-const TIP: f64 = 0.2;
-const MAX_PEELS: usize = 60;
 
 /// A panel counts as a polygon if it is within this share of the tolerance, or of the survey's floor.
 const FLAT: f64 = 0.01;
@@ -84,14 +82,6 @@ struct Attempt {
     /// Whether to take any bound that comes, and never give up.
     lenient: bool,
     tip: Option<Tip>,
-}
-
-/// The surface between a pole and the cells next to it.
-struct Tip {
-    pole: Pole,
-    point: DVec3,
-    /// How far from the pole's point it can be.
-    reach: f64,
 }
 
 /// A bound, or what was seen before giving up.
@@ -270,8 +260,7 @@ impl<'a> Prover<'a> {
         }
         if let Some(tip) = &mut attempt.tip {
             let ((low, high), (_, corner, width)) = (uv_box(&net), self.chart.span(span));
-            let (low, high) = tip.pole.shadow(corner + low * width, corner + high * width);
-            tip.reach = tip.reach.max(self.chart.farthest_from(tip.point, low, high));
+            tip.cover(self.chart, corner + low * width, corner + high * width);
         }
 
         let (seen, quartic_bound) = quartic::longest(simd, &misses, self.target);
@@ -325,50 +314,6 @@ impl<'a> Prover<'a> {
             + size * self.chart.extent * (1e-3 * self.target / self.chart.size);
         let length = |k: usize| ((net[(k + 1) % 3] - net[k]) / size).map(|x| x * x).dot(shares);
         Step::Split((0..3).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(0))
-    }
-
-    /// No polynomial follows the projection into a pole, where one parameter is arbitrary. So the triangle
-    /// is peeled in strips that halve towards it, and the tip is bounded by its size alone.
-    fn pole_triangle(&mut self, [pole, a, b]: [&Site; 3], attempt: &mut Attempt) -> Outcome {
-        if a.pole.exists() || b.pole.exists() {
-            return Err(0.0);
-        }
-        let (left, right) = (self.ray(pole, a), self.ray(pole, b));
-        let (mut i, mut j, mut bound) = (0, 0, 0.0f64);
-        while i + 1 < left.len() || j + 1 < right.len() {
-            let (a, b) = (&left[i], &right[j]);
-            let from_left = j + 1 == right.len() || (i <= j && i + 1 < left.len());
-            (i, j) = if from_left { (i + 1, j) } else { (i, j + 1) };
-            // The last cell's far side is the rim of the tip, so the tip lies in that cell's shadow.
-            attempt.tip = (i + 1 == left.len() && j + 1 == right.len()).then_some(Tip {
-                pole: pole.pole,
-                point: pole.point,
-                reach: 0.0,
-            });
-            bound = bound.max(
-                self.cell(&mut Cell::new(self.chart, [a, b, if from_left { &left[i] } else { &right[j] }]), attempt)?,
-            );
-        }
-
-        let mesh_tip = left[i].point.distance(pole.point).max(right[j].point.distance(pole.point)) + pole.miss.length();
-        let tip = attempt.tip.as_ref().map_or(f64::INFINITY, |tip| tip.reach).max(mesh_tip);
-        if tip <= self.target || attempt.lenient { Ok(bound.max(tip)) } else { Err(0.0) }
-    }
-
-    /// Sites along the edge from `start` to the pole, each half as far from it as the last.
-    fn ray(&self, pole: &Site, start: &Site) -> Vec<Site> {
-        let fixed = shared_side(start.uv, pole.pole.foot(start.uv));
-        let mut sites = vec![*start];
-        loop {
-            let last = sites[sites.len() - 1];
-            let guess =
-                site_for(self.chart, (last.uv + pole.pole.foot(last.uv)) / 2.0, (last.point + pole.point) / 2.0);
-            let next = project(self.chart, guess, fixed, PROJECTION * self.target);
-            sites.push(next);
-            if next.point.distance(pole.point) <= TIP * self.target || sites.len() > MAX_PEELS {
-                return sites;
-            }
-        }
     }
 }
 

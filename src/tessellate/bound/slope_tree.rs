@@ -107,10 +107,11 @@ impl SlopeTree {
     fn halve(&mut self, patch: &Patch, index: usize, wanted: DVec2) -> Option<(u32, usize)> {
         let node = self.nodes[index];
         let width = node.high - node.low;
-        let excess =
-            |axis: usize| if node.is_even[axis] || width[axis] < NARROWEST { 0.0 } else { width[axis] / wanted[axis] };
+        let excess = |axis: usize| {
+            if node.is_even[axis] || width[axis] < NARROWEST { 0.0 } else { width[axis] / wanted[axis].max(NARROWEST) }
+        };
         let axis = usize::from(excess(1) > excess(0));
-        if !(excess(axis) > 2.0) {
+        if excess(axis) <= 2.0 {
             return None;
         }
         let step = DVec2::AXES[axis] * width / 2.0;

@@ -97,9 +97,9 @@ fn of_quotient(patch: Patch, rational: bool, order: usize) -> Slopes {
 
     // Leibniz's rule for w·S, solved for each derivative of S in turn.
     for (a, b) in orders(order).filter(|_| rational) {
-        for i in 0..=a {
+        for (i, count) in BINOMIALS[a][..=a].iter().enumerate() {
             let terms = (usize::from(i == 0)..=b).map(|j| BINOMIALS[b][j] * weights.0[i][j] * slopes.0[a - i][b - j]);
-            slopes.0[a][b] += BINOMIALS[a][i] * terms.sum::<f64>();
+            slopes.0[a][b] += count * terms.sum::<f64>();
         }
     }
     slopes

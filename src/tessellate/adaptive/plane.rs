@@ -1,0 +1,40 @@
+//! The plane that a sheet is triangulated in: the unit square, with its poles far away.
+
+use glam::DVec2;
+
+use crate::tessellate::form::Form;
+use crate::tessellate::gauge::Vertex;
+use crate::tessellate::site::Site;
+
+/// A pole's side is moved this far out of the unit square for triangulating. Edges to it then run
+/// along one parameter line, as they do on the surface.
+const POLE_DISTANCE: f64 = 1e7;
+
+pub(super) fn in_plane(site: &Site) -> DVec2 {
+    site.uv + site.pole.outward(site.uv) * POLE_DISTANCE
+}
+
+/// Where a vertex seems to be from `viewer`: for a pole, where the edge to it leaves the unit square.
+pub(super) fn as_seen_from(site: &Site, viewer: DVec2) -> DVec2 {
+    let outward = site.pole.outward(site.uv);
+    if site.pole.exists() { viewer + outward * distance_to_border(viewer, outward) } else { site.uv }
+}
+
+/// How far from `start` a ray leaves the unit square, in steps of `direction`.
+pub(super) fn distance_to_border(start: DVec2, direction: DVec2) -> f64 {
+    let along = |start: f64, step: f64| if step > 0.0 { 1.0 - start } else { start } / step.abs();
+    along(start.x, direction.x).min(along(start.y, direction.y))
+}
+
+/// Places and a metric for some vertices of which not all are regular. A pole stands opposite the
+/// middle of the others.
+#[cold]
+pub(super) fn flattened<const N: usize>(vertices: &[&Vertex; N]) -> ([DVec2; N], Form) {
+    let others = || vertices.iter().filter(|vertex| !vertex.site.pole.exists());
+    let middle = others().map(|vertex| vertex.site.uv).sum::<DVec2>() / others().count().max(1) as f64;
+    let any_regular = vertices.iter().any(|vertex| vertex.site.regular);
+    let trusted = vertices.iter().filter(|vertex| vertex.site.regular || !any_regular);
+    let metric =
+        trusted.clone().fold(Form::default(), |sum, vertex| sum + vertex.metric) * (1.0 / trusted.count() as f64);
+    (vertices.map(|vertex| as_seen_from(&vertex.site, middle)), metric)
+}

@@ -1,0 +1,105 @@
+//! A sheet's border: where its vertices are on the model's edges, and how it gains more.
+
+use glam::DVec3;
+
+use super::sheet::{Flips, Sheet};
+use crate::model::EdgeId;
+use crate::spline::bezier::{Coefficient, mix};
+use crate::tessellate::border::{BorderPoint, Divisions};
+use crate::tessellate::gauge::{Cure, Gauge, Vertex};
+
+/// The search for the middle of an edge stops after this many steps, or this near to it.
+const MIDDLE_STEPS: usize = 10;
+const MIDDLE_SLACK: f64 = 0.2;
+
+/// The border vertices by rising number. Those that the sheet started with come first, from 0.
+#[derive(Default)]
+pub(super) struct Rim(Vec<(u32, BorderPoint)>);
+
+impl Rim {
+    pub fn new(points: Vec<BorderPoint>) -> Self {
+        Self((0..).zip(points).collect())
+    }
+
+    pub fn get(&self, vertex: u32) -> Option<&BorderPoint> {
+        let first = self.0.get(vertex as usize).filter(|entry| entry.0 == vertex);
+        first
+            .or_else(|| self.0.binary_search_by_key(&vertex, |entry| entry.0).ok().map(|at| &self.0[at]))
+            .map(|entry| &entry.1)
+    }
+}
+
+impl Sheet<'_> {
+    /// Splits a border edge at a parameter of its model edge, by default halfway along it.
+    pub fn split_border(&mut self, half: u32, t: Option<f64>, cure: Option<Cure>) -> bool {
+        let Some((stretch, id, [from, to])) = self.border_run(half) else { return false };
+        let edge = &self.border.topology.edges[id.index()];
+        // Both panels go from the lower parameter, so if both split here they make the same point.
+        let t = t.unwrap_or_else(|| halfway(from.min(to), from.max(to), |t| edge.curve.point(t)));
+        let mut point = self.border.point(stretch, edge, t);
+        let (low, high) = (self.site(self.mesh.from(half)).uv, self.site(self.mesh.to(half)).uv);
+        if (point.uv - low).dot(high - point.uv) <= 0.0 {
+            point.uv = (low + high) / 2.0;
+        }
+        if t == from || t == to || point.uv == low || point.uv == high || !self.mesh.can_split_edge(half, point.uv) {
+            return false;
+        }
+        let vertex = self.add_vertex(border_vertex(self.gauge, &point));
+        self.vertices[vertex as usize].take(cure);
+        self.rim.0.push((vertex, point));
+        self.mesh.split_edge(half, vertex);
+        self.settle(vertex, Flips::Any);
+        self.edge_splits.push((id, t));
+        true
+    }
+
+    /// The stretch and the model edge along a border half-edge, and the edge's parameters at the two ends.
+    fn border_run(&self, half: u32) -> Option<(usize, EdgeId, [f64; 2])> {
+        let (start, end) = (self.rim.get(self.mesh.from(half))?, self.rim.get(self.mesh.to(half))?);
+        let (stretch, edge) = self.border.stretch(start.stretch);
+        let last = if end.stretch == start.stretch { end.t } else { edge?.range[usize::from(stretch.forward)] };
+        Some((start.stretch, stretch.edge?, [start.t, last]))
+    }
+
+    /// Takes in the points that neighbours have added to shared edges.
+    pub fn catch_up(&mut self, divisions: &Divisions) -> bool {
+        let mut vertex = 0;
+        loop {
+            let half = self.mesh.spoke(vertex);
+            let missing = self.border_run(half).and_then(|(_, edge, [from, to])| {
+                let all = &divisions[edge.index()];
+                let between =
+                    &all[all.partition_point(|&t| t <= from.min(to))..all.partition_point(|&t| t < from.max(to))];
+                between.get(between.len() / 2).copied()
+            });
+            match missing {
+                Some(t) if !self.split_border(half, Some(t), None) => return false,
+                Some(_) => continue,
+                None => vertex = self.mesh.to(half),
+            }
+            if vertex == 0 {
+                self.edge_splits.clear();
+                return true;
+            }
+        }
+    }
+}
+
+/// A parameter between two whose point is about equally far from both of theirs.
+pub(super) fn halfway<T: Coefficient>(mut low: T, mut high: T, point: impl Fn(T) -> DVec3) -> T {
+    let (start, end) = (point(low), point(high));
+    for _ in 0..MIDDLE_STEPS {
+        let middle = point(mix(low, high, 0.5));
+        let (before, after) = (middle.distance(start), middle.distance(end));
+        if (before - after).abs() <= MIDDLE_SLACK * (before + after) {
+            break;
+        }
+        *(if before < after { &mut low } else { &mut high }) = mix(low, high, 0.5);
+    }
+    mix(low, high, 0.5)
+}
+
+pub(super) fn border_vertex(gauge: &Gauge, point: &BorderPoint) -> Vertex {
+    let vertex = gauge.vertex(point.uv);
+    Vertex { site: vertex.site.standing_for(point.position - gauge.chart.origin), ..vertex }
+}
