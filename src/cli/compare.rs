@@ -40,7 +40,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     }
     let measured = |options: &Options| {
         // A copy is not yet stitched, so that both times count the stitching.
-        let meshed = Meshed::new(&model.clone(), options, read)?;
+        let meshed = Meshed::new(std::slice::from_ref(&arguments.model), &model.clone(), options, read)?;
         Ok::<_, Error>((progress::watching("measuring", None, || model.deviation(&meshed.mesh))?, meshed))
     };
     let mut uniform = measured(&Options { method: Method::Uniform, ..options.clone() })?;

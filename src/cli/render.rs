@@ -30,7 +30,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
 pub(super) fn draw(models: &[PathBuf], options: &Options, picture: &Picture, output: &Path) -> Result<Meshed, Error> {
     input::check_picture_name(output, models)?;
     let (model, read) = timed(|| input::load_all(models))?;
-    let mut meshed = Meshed::new(&model, options, read)?;
+    let mut meshed = Meshed::new(models, &model, options, read)?;
     let draw = || Renderer::new()?.draw(&model, &meshed.mesh, picture)?.write_png(output);
     ((), meshed.write) = progress::watching("drawing", None, || timed(draw))?;
     Ok(meshed)

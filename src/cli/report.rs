@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde_json::{Value, json};
@@ -69,10 +69,18 @@ pub(super) struct Meshed {
 
 impl Meshed {
     /// Also warns of each shortfall.
-    pub fn new(model: &Model, options: &Options, read: f64) -> Result<Self, Error> {
+    pub fn new(names: &[PathBuf], model: &Model, options: &Options, read: f64) -> Result<Self, Error> {
+        let named = |error| match error {
+            Error::Empty(cause) => {
+                let names: Vec<_> = names.iter().map(|name| name.display().to_string()).collect();
+                Error::Empty(format!("{}: {cause}", names.join(", ")))
+            }
+            other => other,
+        };
         let options = Options { progress: Some(Progress::default()), ..options.clone() };
         let (mesh, seconds) =
-            progress::watching("meshing", options.progress.as_ref(), || timed(|| model.tessellate(&options)))?;
+            progress::watching("meshing", options.progress.as_ref(), || timed(|| model.tessellate(&options)))
+                .map_err(named)?;
         mesh.shortfalls().iter().for_each(warn);
         Ok(Self { mesh, faces: model.faces().len(), read, seconds, write: 0.0 })
     }

@@ -50,6 +50,8 @@ pub enum Obstacle {
     Precision,
     /// The normal jumps, as at a cusp, so no triangle is small enough.
     Cusp,
+    /// It is in the model's polygons, which belong to no face and are never divided.
+    Polygons,
 }
 
 /// How many faces a message names before it only counts the rest.
@@ -64,7 +66,8 @@ impl fmt::Display for Shortfall {
             Self::EdgeLength { faces, obstacle } => ("edge length limit", faces, obstacle),
         };
         let named: Vec<_> = faces.iter().take(NAMED_FACES).map(usize::to_string).collect();
-        write!(out, "the {limit} was not met on face{} {}", if faces.len() == 1 { "" } else { "s" }, named.join(", "))?;
+        let place = [" ", " on face ", " on faces "][faces.len().min(2)];
+        write!(out, "the {limit} was not met{}", format!("{place}{}", named.join(", ")).trim_end())?;
         if faces.len() > NAMED_FACES {
             write!(out, " and {} more", faces.len() - NAMED_FACES)?;
         }
@@ -72,6 +75,7 @@ impl fmt::Display for Shortfall {
             Obstacle::Budget => ": it needs more triangles than the budget allows",
             Obstacle::Segments => ": it needs more segments",
             Obstacle::Precision => ": it is finer than f64 coordinates, or the fit between the faces, can hold",
+            Obstacle::Polygons => ": polygons are passed on as they are",
             Obstacle::Cusp => ": the normal jumps at a cusp, however small the triangles",
         })
     }

@@ -35,6 +35,12 @@ pub(super) struct LoosePanel {
     pub moments: Moments,
 }
 
+impl LoosePanel {
+    pub fn is_pole(&self, side: Side) -> bool {
+        Bounds::around(self.sides[side as usize].points().iter().copied()).diagonal() <= self.reach
+    }
+}
+
 /// Integrals over a panel, from which the volume behind it follows.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Moments {
@@ -89,14 +95,26 @@ pub(super) fn cut(face: FaceId, surface: &Surface, cuts: Option<&[Vec<f64>; 2]>,
     let bounds = Bounds::around(surface.points().iter().copied());
     let rounding = (NO_WIDTH * bounds.diagonal()).max(16.0 * bounds.resolution());
     let rectangles = breaks[1].windows(2).flat_map(|v| breaks[0].windows(2).map(move |u| [[u[0], u[1]], [v[0], v[1]]]));
-    rectangles
-        .filter_map(|ranges| {
-            let moments = Moments::of(surface, ranges, surface.point(DVec2::new(ranges[0][0], ranges[1][0])));
-            let reach = (STITCH_SHARE_OF_MODEL * model_size).min(STITCH_SHARE_OF_WIDTH * moments.width).max(rounding);
-            let sides = Side::ALL.map(|side| side_curve(surface, ranges, side));
-            (moments.width > 4.0 * rounding).then_some(LoosePanel { face, ranges, sides, reach, moments })
-        })
-        .collect()
+    let panel = |ranges: [[f64; 2]; 2]| {
+        let moments = Moments::of(surface, ranges, surface.point(DVec2::new(ranges[0][0], ranges[1][0])));
+        let reach = (STITCH_SHARE_OF_MODEL * model_size).min(STITCH_SHARE_OF_WIDTH * moments.width).max(rounding);
+        let sides = Side::ALL.map(|side| side_curve(surface, ranges, side));
+        (moments.width > 4.0 * rounding).then_some(LoosePanel { face, ranges, sides, reach, moments })
+    };
+    let mut panels = Vec::new();
+    for whole in rectangles.filter_map(panel) {
+        if Side::ALL.into_iter().all(|side| whole.is_pole(side)) {
+            // A border that is all one point has no edge to start a mesh from, and its quarters do.
+            let [u, v] = whole.ranges.map(|[low, high]| [[low, low.midpoint(high)], [low.midpoint(high), high]]);
+            let quarters = [[u[0], v[0]], [u[1], v[0]], [u[0], v[1]], [u[1], v[1]]];
+            panels.extend(
+                quarters.into_iter().filter(|ranges| ranges.iter().all(|[low, high]| low < high)).filter_map(panel),
+            );
+        } else {
+            panels.push(whole);
+        }
+    }
+    panels
 }
 
 fn side_curve(surface: &Surface, ranges: [[f64; 2]; 2], side: Side) -> Curve {

@@ -41,16 +41,12 @@ pub(super) fn stitch(panels: Vec<LoosePanel>) -> Topology {
     let (vertices, corners) = join_corners(&panels);
     let (poles, sides): (Vec<_>, Vec<_>) = (0..panels.len())
         .flat_map(|panel| Side::ALL.map(|side| whole_side(&panels, &corners, panel, side)))
-        .partition(|piece| is_pole(&panels[piece.panel], piece.side));
+        .partition(|piece| panels[piece.panel].is_pole(piece.side));
 
     let (lone, mut groups): (Vec<_>, Vec<_>) = group(&panels, sides).into_iter().partition(|group| group.len() == 1);
     let lone: Vec<Piece> = lone.iter().map(|group| group[0].0).collect();
     groups.extend(group(&panels, split_at_vertices(&panels, &vertices, &lone)));
     assemble(&panels, vertices, &groups, &poles)
-}
-
-fn is_pole(panel: &LoosePanel, side: Side) -> bool {
-    Bounds::around(panel.sides[side as usize].points().iter().copied()).diagonal() <= panel.reach
 }
 
 fn whole_side(panels: &[LoosePanel], corners: &[VertexId], panel: usize, side: Side) -> Piece {
@@ -84,7 +80,7 @@ fn join_corners(panels: &[LoosePanel]) -> (Vec<DVec3>, Vec<VertexId>) {
         });
     }
     for (panel, corners) in panels.iter().zip(corners.chunks_exact(4)) {
-        for side in Side::ALL.into_iter().filter(|&side| is_pole(panel, side)) {
+        for side in Side::ALL.into_iter().filter(|&side| panel.is_pole(side)) {
             sets.join(corners[side as usize], corners[(side as usize + 1) % 4]);
         }
     }

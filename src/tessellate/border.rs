@@ -2,7 +2,7 @@
 //! parameters, so their positions are equal to the last bit and no crack can open.
 
 use glam::{DVec2, DVec3};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::chart::Chart;
 use crate::model::{Edge, EdgeId, EdgeUse, Panel, Topology};
@@ -67,11 +67,18 @@ impl<'a> Border<'a> {
     }
 }
 
-/// For each edge, the fewest segments that keep it apart from itself and from other edges.
+/// For each edge, the fewest segments that keep it apart from itself and from other edges, and
+/// that give a panel between two poles a vertex that is neither.
 pub(super) fn least_segments(topology: &Topology) -> Vec<usize> {
     let ends = |edge: &Edge| (edge.ends[0].min(edge.ends[1]), edge.ends[0].max(edge.ends[1]));
     let mut between = FxHashMap::<_, usize>::default();
     topology.edges.iter().for_each(|edge| *between.entry(ends(edge)).or_default() += 1);
-    let least = |edge: &Edge| if edge.ends[0] == edge.ends[1] { 3 } else { between[&ends(edge)].min(2) };
+    let stretches = topology.panels.iter().flat_map(|panel| &panel.border);
+    let poles: FxHashSet<_> = stretches.filter(|stretch| stretch.edge.is_none()).map(|stretch| stretch.start).collect();
+    let least = |edge: &Edge| match edge.ends {
+        [start, end] if start == end => 3,
+        [start, end] if poles.contains(&start) && poles.contains(&end) => 2,
+        _ => between[&ends(edge)].min(2),
+    };
     topology.edges.iter().map(least).collect()
 }

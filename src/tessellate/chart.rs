@@ -32,6 +32,8 @@ pub(super) struct Chart {
     pub rounding: f64,
     /// Below this, |Su × Sv|² counts as zero.
     pub singular_area: f64,
+    /// For u and for v, whether the panel meets itself at a seam after going right across.
+    pub wraps: [bool; 2],
     /// For each side, the pole that it is a part of.
     poles: [Pole; 4],
     /// How far the points of a pole's side are from being one point.
@@ -101,6 +103,7 @@ impl Chart {
             extent,
             rounding: 2.0 * resolution + 16.0 * degree * f64::EPSILON * size,
             singular_area,
+            wraps: [[Side::Left, Side::Right], [Side::Bottom, Side::Top]].map(|sides| meet(panel, sides)),
             poles: poles(panel),
             pole_blur: 0.0,
         };
@@ -121,6 +124,12 @@ impl Chart {
     pub fn surface_uv(&self, uv: DVec2) -> DVec2 {
         let [u, v] = self.ranges;
         DVec2::new(mix(u[0], u[1], uv.x).clamp(u[0], u[1]), mix(v[0], v[1], uv.y).clamp(v[0], v[1]))
+    }
+
+    /// About how far a point moves when its parameters in the surface are rounded.
+    pub fn parameter_rounding(&self) -> f64 {
+        let share = |[low, high]: [f64; 2]| 8.0 * f64::EPSILON * low.abs().max(high.abs()) / (high - low);
+        DVec2::from(self.ranges.map(share)).dot(self.extent)
     }
 
     pub fn pole_at(&self, uv: DVec2) -> Pole {
@@ -237,6 +246,12 @@ fn polygon_length(patch: &Patch, axis: usize) -> f64 {
     let point = |i, j| patch.at(axis, i, j).truncate() / patch.at(axis, i, j).w;
     let legs = (0..=patch.degree[1 - axis]).flat_map(|j| (0..patch.degree[axis]).map(move |i| (i, j)));
     legs.map(|(i, j)| point(i, j).distance(point(i + 1, j))).sum::<f64>() / (patch.degree[1 - axis] + 1) as f64
+}
+
+fn meet(panel: &Panel, sides: [Side; 2]) -> bool {
+    let edges =
+        |side: Side| panel.border.iter().filter(move |stretch| stretch.side == side).filter_map(|stretch| stretch.edge);
+    edges(sides[0]).any(|edge| edges(sides[1]).any(|other| other == edge))
 }
 
 fn poles(panel: &Panel) -> [Pole; 4] {

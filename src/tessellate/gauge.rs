@@ -19,6 +19,13 @@ const LEAN: f64 = 0.505;
 /// Normals with a cosine below this between them are past the widest angle that is ever allowed.
 const STRADDLE: f64 = 0.25;
 
+/// A triangle without area stays if it is shorter than this share of the tolerance.
+const SPECK: f64 = 0.01;
+
+/// No chord goes further than this share of the way from a seam round to itself, so that no vertex is
+/// joined to both its sides.
+const WIDEST_WRAP: f64 = 0.45;
+
 /// Past this load, how far past does not matter.
 const FAR_OVER: f64 = 2.0;
 
@@ -88,6 +95,8 @@ pub(super) struct Gauge<'a> {
     per_detail_squared: f64,
     /// The density where the surface is flat: chords twice the chart's size.
     flat: f64,
+    /// The load of a chord right across the unit square, by u and by v, if the panel wraps round.
+    wrap: Option<DVec2>,
 }
 
 impl<'a> Gauge<'a> {
@@ -100,6 +109,10 @@ impl<'a> Gauge<'a> {
             per_edge_squared: limits.edge.powi(-2),
             per_detail_squared: limits.detail.powi(-2),
             flat: 0.25 / (chart.size * chart.size),
+            wrap: chart
+                .wraps
+                .contains(&true)
+                .then(|| DVec2::from(chart.wraps.map(f64::from)) / (WIDEST_WRAP * WIDEST_WRAP)),
         }
     }
 
@@ -113,6 +126,7 @@ impl<'a> Gauge<'a> {
             per_edge_squared: 0.0,
             per_detail_squared: 0.0,
             flat: 0.0,
+            wrap: None,
         }
     }
 
@@ -150,6 +164,7 @@ impl<'a> Gauge<'a> {
         }
         // Keeps it definite where a tangent vanishes or rounding has its way.
         let least = self.chart.extent * self.chart.extent * (1e-3 * flat);
+        let least = self.wrap.map_or(least, |wrap| least.max(wrap - DVec2::new(metric.uu, metric.vv).abs()));
         metric.uu = metric.uu.abs() * (1.0 + 1e-9) + least.x;
         metric.vv = metric.vv.abs() * (1.0 + 1e-9) + least.y;
         Vertex { site, sag: second * (self.per_tolerance / 8.0), metric, generation: 0 }
@@ -167,7 +182,9 @@ impl<'a> Gauge<'a> {
         if a.pole.exists() | b.pole.exists() {
             return self.chord_between(b.point - a.point, self.normal_towards(a, b), self.normal_towards(b, a));
         }
-        self.chord_between(b.point - a.point, a.normal, b.normal)
+        let chord = self.chord_between(b.point - a.point, a.normal, b.normal);
+        let Some(wrap) = self.wrap else { return chord };
+        Chord { stretch: larger(chord.stretch, ((b.uv - a.uv) * (b.uv - a.uv) * wrap).max_element()), ..chord }
     }
 
     /// The normal at `from` as it is met on the way from `to`, which matters at a pole.
@@ -203,7 +220,7 @@ impl<'a> Gauge<'a> {
     /// The load of a triangle, or any value past [`FAR_OVER`] if it is that high.
     #[inline]
     pub fn load(&self, a: &Site, b: &Site, c: &Site) -> f64 {
-        if a.pole.exists() | b.pole.exists() | c.pole.exists() {
+        if a.pole.exists() | b.pole.exists() | c.pole.exists() | self.wrap.is_some() {
             return triangle_load([self.chord(a, b), self.chord(b, c), self.chord(c, a)]);
         }
         let steps = [b.point - a.point, c.point - b.point, a.point - c.point];
@@ -245,7 +262,12 @@ impl<'a> Gauge<'a> {
         if has_area && straddles && [a, b, c].into_iter().any(|site| site.regular && agrees(site)) {
             return false;
         }
-        longest * self.per_detail_squared > if has_area { 1.0 } else { 1e-4 }
+        // One without area has to go even from a panel that is smaller than the tolerance.
+        if has_area {
+            longest * self.per_detail_squared > 1.0
+        } else {
+            longest * self.per_detail_squared.max(self.flat) > SPECK * SPECK
+        }
     }
 }
 

@@ -17,6 +17,9 @@ const GAP_MARGIN: f64 = 2.0;
 /// takes its place.
 const CONSOLATION: f64 = 1e-6;
 
+/// In sizes of a panel.
+const LOOSEST: f64 = 1e3;
+
 pub(super) struct Job<'a> {
     pub topology: &'a Topology,
     pub charts: Vec<Chart>,
@@ -47,6 +50,9 @@ impl<'a> Job<'a> {
         } else {
             limits.tolerance
         };
+        // A tolerance larger than the panel asks for nothing more, and would drown the bound's digits.
+        let tolerance =
+            if tolerance.is_finite() { tolerance.min(finest + self.charts[panel].size * LOOSEST) } else { tolerance };
         Limits {
             tolerance,
             detail: limits.detail.max(if tolerance.is_finite() { tolerance } else { finest }),
@@ -68,7 +74,7 @@ impl<'a> Job<'a> {
 
 fn gap(border: Border) -> f64 {
     let off = |uv, position: glam::DVec3| border.chart.jet(uv).point.distance(position - border.chart.origin);
-    let mut gap = 0.0f64;
+    let mut gap = border.chart.parameter_rounding();
     for index in 0..border.panel.border.len() {
         let (stretch, edge) = border.stretch(index);
         gap = gap.max(off(

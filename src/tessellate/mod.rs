@@ -63,9 +63,6 @@ impl Model {
     fn tessellate_faces(&self, options: &Options, limits: &Limits) -> Result<Mesh, Error> {
         let tiled;
         let mut job = Job::new(self, self.topology());
-        if job.charts.is_empty() && self.polygons.triangles.is_empty() {
-            return Err(Error::Empty("the model has no face with any area".into()));
-        }
         let (mut mesh, bounds, obstacle) = match (options.segments, options.method) {
             _ if job.charts.is_empty() => {
                 (Mesh { face_ends: vec![0; self.faces().len()], ..Mesh::default() }, Vec::new(), None)
@@ -86,8 +83,8 @@ impl Model {
             (None, Method::Adaptive) => {
                 let mut forecasts = job.forecasts(limits);
                 let expected = forecasts.iter().map(|forecast| forecast.triangles).sum();
-                if let Some(cuts) =
-                    forecast::tiling(self, &job, &forecasts).filter(|_| expected <= options.max_triangles as f64)
+                if expected <= options.max_triangles.min(MOST_TRIANGLES) as f64
+                    && let Some(cuts) = forecast::tiling(self, &job, &forecasts)
                 {
                     tiled = self.topology_with_cuts(&cuts);
                     job = Job::new(self, &tiled);
@@ -101,8 +98,12 @@ impl Model {
         };
         mesh.tolerance = Some(limits.tolerance).filter(|tolerance| tolerance.is_finite());
         mesh.error_bound = bounds.iter().copied().filter(|bound| bound.is_finite()).fold(0.0, f64::max);
-        mesh.shortfalls = shortfalls::list(&mesh, job.topology, &bounds, limits, obstacle);
         mesh.append_polygons(&self.polygons);
+        mesh.shortfalls = shortfalls::list(&mesh, job.topology, &bounds, limits, obstacle);
+        if mesh.triangles.is_empty() {
+            let cause = mesh.shortfalls.first().map_or("the model has no face".into(), ToString::to_string);
+            return Err(Error::Empty(format!("there is nothing to mesh: {cause}")));
+        }
         Ok(mesh)
     }
 }
@@ -114,7 +115,8 @@ fn fixed_grid(job: &Job, options: &Options, limits: &Limits, segments: usize) ->
     if needed > 2.0 * most as f64 {
         return Err(refusal);
     }
-    match uniform::fixed(job, limits, segments, &Budget::new(most, needed as usize, options.progress.as_ref())) {
+    let steps = needed * if limits.tolerance.is_finite() { 1.0 } else { 1.0 / piece::TRIANGLES_PER_STEP as f64 };
+    match uniform::fixed(job, limits, segments, &Budget::new(most, steps as usize, options.progress.as_ref())) {
         Ok((mesh, bounds)) => Ok((mesh, bounds, Some(Obstacle::Segments))),
         Err(Halt::OverBudget) => Err(refusal),
         Err(Halt::Cancelled) => Err(Error::Cancelled),

@@ -8,6 +8,9 @@ use super::buffer::zeroed;
 use crate::mesh::Mesh;
 use crate::model::Topology;
 
+/// Writing out this many triangles counts as much, as progress, as making or proving one.
+pub(super) const TRIANGLES_PER_STEP: usize = 8;
+
 /// The part of the mesh's buffers that one panel fills.
 pub(super) struct Slot<'a> {
     pub positions: &'a mut [DVec3],
@@ -84,7 +87,7 @@ pub(super) fn assemble<P: Piece>(topology: &Topology, pieces: &[&P], budget: &Bu
     }
     pieces.par_iter().zip(slots).try_for_each(|(piece, mut slot)| {
         piece.write(&mut slot);
-        budget.advance(slot.triangles.len() / 8)
+        budget.advance(slot.triangles.len() / TRIANGLES_PER_STEP)
     })?;
     for face in 1..mesh.face_ends.len() {
         mesh.face_ends[face] += mesh.face_ends[face - 1];

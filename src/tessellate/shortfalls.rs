@@ -20,6 +20,9 @@ pub(super) fn list(
     }
     let skipped = |(face, bound): (usize, &Option<f64>)| match bound {
         None => Some(Shortfall::SkippedFace { face, reason: "it has no area".into() }),
+        Some(f64::INFINITY) if mesh.segments.is_some() => {
+            Some(Shortfall::SkippedFace { face, reason: "with so few segments it has no triangle".into() })
+        }
         Some(f64::INFINITY) => {
             Some(Shortfall::SkippedFace { face, reason: "f64 cannot tell its border points apart".into() })
         }
@@ -48,6 +51,10 @@ pub(super) fn list(
         |a: usize, b: usize| mesh.positions[a].distance_squared(mesh.positions[b]) > limits.edge * limits.edge;
     if let Some(faces) = limits.edge.is_finite().then(|| faces_with_edge(&too_long)).flatten() {
         shortfalls.push(Shortfall::EdgeLength { faces, obstacle: obstacle.unwrap_or(Obstacle::Precision) });
+    }
+    let polygons = &mesh.triangles[mesh.face_ends.last().copied().unwrap_or(0)..];
+    if polygons.iter().any(|triangle| (0..3).any(|k| too_long(triangle[k] as usize, triangle[(k + 1) % 3] as usize))) {
+        shortfalls.push(Shortfall::EdgeLength { faces: Vec::new(), obstacle: Obstacle::Polygons });
     }
     shortfalls
 }

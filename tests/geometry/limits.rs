@@ -88,6 +88,10 @@ fn a_tight_budget_gives_a_coarser_mesh_that_says_so() {
 fn hopeless_requests_are_refused() {
     let teapot = built_in("teapot");
     assert!(matches!(teapot.tessellate(&Options::tolerance(1e-12)), Err(Error::TooManyTriangles { .. })));
+    assert!(matches!(
+        teapot.tessellate(&options(|options| options.max_edge = Some(1e-12))),
+        Err(Error::TooManyTriangles { .. })
+    ));
     assert!(matches!(teapot.tessellate(&Options::segments(usize::MAX)), Err(Error::TooManyTriangles { .. })));
     assert!(matches!(
         teapot.tessellate(&options(|options| options.max_triangles = 5)),
@@ -125,6 +129,48 @@ fn a_face_without_area_is_skipped_and_named() {
         (mesh.face_triangles(0).unwrap().len(), mesh.face_triangles(1).unwrap().len()),
         (mesh.triangles().len(), 0)
     );
+}
+
+#[test]
+fn a_face_that_too_few_segments_press_to_nothing_is_never_lost_quietly() {
+    // One cubic loop, drawn out into a tube.
+    let loop_at = |z: f64| [(0.0, 0.0), (3.0, 2.0), (-3.0, 2.0), (0.0, 0.0)].map(|(x, y)| DVec3::new(x, y, z));
+    let mut model = Model::new([Surface::bezier([3, 1], [loop_at(1.0), loop_at(2.0)].concat()).unwrap()]);
+    assert!(matches!(model.tessellate(&Options::segments(1)), Err(Error::Empty(_))));
+    model.append(case("flat_uneven"));
+    assert!(matches!(
+        model.tessellate(&Options::segments(1)).unwrap().shortfalls(),
+        [Shortfall::SkippedFace { face: 0, .. }]
+    ));
+    let mut options = Options::tolerance(0.1);
+    options.method = Method::Uniform;
+    assert!(model.deviation(&model.tessellate(&options).unwrap()).unwrap() <= 0.1);
+}
+
+#[test]
+fn a_tolerance_far_beyond_the_model_still_gets_a_closed_mesh_and_a_true_bound() {
+    for name in ["sphere", "cone", "thin_torus", "t_junction"] {
+        for (tolerance, method) in [(1e300, Method::Adaptive), (5.0, Method::Adaptive), (1e300, Method::Uniform)] {
+            let mesh = case(name)
+                .tessellate(&options(|options| {
+                    (options.tolerance, options.method) = (Some(Tolerance::Absolute(tolerance)), method)
+                }))
+                .unwrap();
+            assert!((case(name).deviation(&mesh).unwrap()..1e4).contains(&mesh.error_bound()), "{name} {method:?}");
+            assert_eq!(
+                (mesh.edge_report(), checks::zero_area_triangles(&mesh)),
+                (Default::default(), 0),
+                "{name} {method:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn polygons_with_long_edges_are_reported() {
+    let model = loftsman::parse(b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", "triangle").unwrap();
+    let mesh = model.tessellate(&options(|options| options.max_edge = Some(0.5))).unwrap();
+    assert!(matches!(mesh.shortfalls(), [Shortfall::EdgeLength { obstacle: Obstacle::Polygons, .. }]));
 }
 
 #[test]

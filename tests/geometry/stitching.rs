@@ -60,6 +60,20 @@ fn a_cushion_s_two_sides_never_share_an_inner_edge() {
 }
 
 #[test]
+fn a_drop_whose_whole_border_is_one_point_is_meshed_shut() {
+    let mut points = [DVec3::ZERO; 16];
+    for (index, x, y) in [(5, -4.0, -4.0), (6, 4.0, -4.0), (9, -4.0, 4.0), (10, 4.0, 4.0)] {
+        points[index] = DVec3::new(x, y, 3.0);
+    }
+    let model = Model::new([Surface::bezier([3, 3], points).unwrap()]);
+    for tolerance in [0.1, 0.002] {
+        let mesh = model.tessellate(&Options::tolerance(tolerance)).unwrap();
+        assert!(model.deviation(&mesh).unwrap() <= mesh.error_bound() && mesh.error_bound() <= tolerance);
+        assert_eq!((mesh.edge_report(), checks::euler_characteristic(&mesh)), (Default::default(), 2));
+    }
+}
+
+#[test]
 fn the_teapot_faces_outward_though_it_is_open() {
     let mesh = built_in("teapot").tessellate(&Options::default()).unwrap();
     for direction in [DVec3::Z, -DVec3::Z, DVec3::Y, -DVec3::X] {

@@ -21,6 +21,9 @@ impl Sheet<'_> {
     /// Refines until every triangle is proved or stuck, and gives the error bound.
     pub fn refine(&mut self, limits: &Limits, budget: &Budget) -> Result<f64, Halt> {
         self.advance(budget)?;
+        if self.live_triangles().next().is_none() {
+            return Ok(f64::INFINITY);
+        }
         let mut prover = Prover::new(self.gauge.chart, limits.tolerance);
         if limits.tolerance.is_infinite() {
             let corners = |triangle| self.mesh.triangle(triangle).map(|vertex| *self.site(vertex));

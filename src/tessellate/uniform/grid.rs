@@ -34,6 +34,9 @@ pub(super) struct Grid<'a> {
     places: Vec<u32>,
     /// The triangles of the cells along the border, if any of them is not simply cut in two.
     rim: Option<Vec<[u32; 3]>>,
+    /// Whether a triangle was left out because two corners are one point that is not a pole, as when
+    /// one cell goes right round a tube. The others then do not cover the panel.
+    pub is_pinched: bool,
 }
 
 /// A grid with the tables to evaluate it.
@@ -88,7 +91,8 @@ impl<'a> Grid<'a> {
         let border = job.border(panel);
         let chart = border.chart;
         let lines = [0, 1].map(|axis| grid_lines(chart, axis, segments).collect());
-        let mut grid = Self { chart, segments, lines, ring: Vec::new(), places: Vec::new(), rim: None };
+        let mut grid =
+            Self { chart, segments, lines, ring: Vec::new(), places: Vec::new(), rim: None, is_pinched: false };
         let points = border.points(|edge| division(job, &job.topology.edges[edge.index()], segments));
         grid.ring.reserve(points.len());
         grid.places.reserve(points.len() + 1);
@@ -103,7 +107,8 @@ impl<'a> Grid<'a> {
         let has_collapsed_edge =
             grid.ring.iter().zip(grid.ring.iter().cycle().skip(1)).any(|(a, b)| a.position == b.position);
         if has_collapsed_edge || grid.added() > 0 {
-            grid.rim = Some(grid.rim_triangles());
+            let (rim, is_pinched) = grid.rim_triangles();
+            (grid.rim, grid.is_pinched) = (Some(rim), is_pinched);
         }
         grid
     }
@@ -178,12 +183,13 @@ impl<'a> Grid<'a> {
         self.cells().map(|cells| margin..(cells - margin).max(margin))
     }
 
-    /// The border cells' triangles, as places in the ring or, past its length, grid vertices.
-    fn rim_triangles(&self) -> Vec<[u32; 3]> {
+    /// The border cells' triangles, as places in the ring or, past its length, grid vertices; and
+    /// [`Self::is_pinched`].
+    fn rim_triangles(&self) -> (Vec<[u32; 3]>, bool) {
         let ([width, height], ring) = (self.cells(), self.ring.len() as u32);
         let columns = |j: usize| (0..width).step_by(if j == 0 || j + 1 == height { 1 } else { (width - 1).max(1) });
         let name = |at: [usize; 2]| self.round_border(at).map_or(ring + self.number(at), |count| self.places[count]);
-        let mut rim = Vec::new();
+        let (mut rim, mut is_pinched) = (Vec::new(), false);
         for corners in (0..height).flat_map(|j| columns(j).map(move |i| [i, j])).flat_map(|cell| self.halves(cell)) {
             let mut parts: SmallVec<[[u32; 3]; 4]> = smallvec![corners.map(name)];
             for k in (0..3).filter(|_| self.added() > 0) {
@@ -197,13 +203,19 @@ impl<'a> Grid<'a> {
                     }
                 }
             }
-            let position = |name: u32| self.ring.get(name as usize).map(|point| point.position);
-            let has_area = |part: &[u32; 3]| {
-                (0..3).all(|k| position(part[k]).is_none() || position(part[k]) != position(part[(k + 1) % 3]))
-            };
-            rim.extend(parts.into_iter().filter(has_area));
+            for part in parts {
+                let ends =
+                    |k: usize| Some((self.ring.get(part[k] as usize)?, self.ring.get(part[(k + 1) % 3] as usize)?));
+                match (0..3).filter_map(ends).find(|(a, b)| a.position == b.position) {
+                    Some((a, b)) => {
+                        is_pinched |=
+                            !self.chart.pole_at(a.uv).exists() || self.chart.pole_at(a.uv) != self.chart.pole_at(b.uv)
+                    }
+                    None => rim.push(part),
+                }
+            }
         }
-        rim
+        (rim, is_pinched)
     }
 
     fn ring_site(&self, point: &RingPoint) -> Site {
@@ -239,11 +251,8 @@ impl<'a> Grid<'a> {
     pub fn gap(&self) -> f64 {
         let off =
             |point: &RingPoint| (point.position - self.chart.origin).distance_squared(self.chart.jet(point.uv).point);
-        let parameter_rounding = DVec2::from(
-            self.chart.ranges.map(|[low, high]| 8.0 * f64::EPSILON * low.abs().max(high.abs()) / (high - low)),
-        );
         self.ring.iter().filter(|point| !point.is_exact).map(off).fold(0.0, f64::max).sqrt()
-            + parameter_rounding.dot(self.chart.extent)
+            + self.chart.parameter_rounding()
     }
 
     pub fn triangle_count(&self) -> usize {

@@ -50,14 +50,17 @@ fn checks_stretch(limits: &Limits) -> bool {
 /// The mesh with the given segments, and each panel's error bound.
 pub(super) fn fixed(job: &Job, limits: &Limits, segments: usize, budget: &Budget) -> Result<(Mesh, Vec<f64>), Halt> {
     let grids = grids(job, segments, budget)?;
-    let bound = |grid: &Grid| {
-        let mut prover = Prover::new(grid.chart, limits.tolerance);
-        match prove(grid, segments, &mut prover, limits.tolerance, budget)? {
+    let bound = |(panel, grid): (usize, &Grid)| {
+        let tolerance = job.attainable(panel, limits).tolerance;
+        let mut prover = Prover::new(grid.chart, tolerance);
+        match prove(grid, segments, &mut prover, tolerance, budget)? {
             Some(bound) => Ok(bound),
+            None if grid.triangle_count() == 0 => Ok(f64::INFINITY),
+            None if grid.is_pinched => Ok(quick_bound(grid, segments, &prover)),
             None => Ok(prover.survey(grid.sites(), budget)?.min(quick_bound(grid, segments, &prover))),
         }
     };
-    let bounds = grids.par_iter().map(bound).collect::<Result<_, _>>()?;
+    let bounds = grids.par_iter().enumerate().map(bound).collect::<Result<_, _>>()?;
     Ok((mesh(job, &grids, segments, budget)?, bounds))
 }
 
@@ -160,6 +163,9 @@ fn prove(
     budget: &Budget,
 ) -> Result<Option<f64>, Halt> {
     let quick = quick_bound(grid, segments, prover);
+    if grid.triangle_count() == 0 || (grid.is_pinched && quick > tolerance) {
+        return Ok(None);
+    }
     if quick <= tolerance {
         return Ok(Some(quick));
     }
@@ -177,5 +183,5 @@ fn prove(
 }
 
 fn quick_bound(grid: &Grid, segments: usize, prover: &Prover) -> f64 {
-    prover.quick_bound(segments) + grid.gap()
+    prover.quick_bound(segments).min(grid.chart.size + grid.chart.rounding) + grid.gap()
 }
