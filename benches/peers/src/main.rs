@@ -15,7 +15,7 @@ use self::rust_peers::{Curvo, Truck};
 const TOLERANCE: f64 = 0.001;
 
 /// The contenders take turns this often, so that a busy moment does not fall on one alone.
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 20;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
@@ -68,6 +68,11 @@ impl Bench {
         Ok(Run { seconds, triangles: mesh.triangles().iter().map(corners).collect() })
     }
 
+    fn run_alone(&mut self, setting: Setting) -> Outcome<Run> {
+        let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+        Ok(one_thread.install(|| self.run(setting).map_err(|error| error.to_string()))?)
+    }
+
     /// A new copy for each run, so that our time counts the stitching.
     fn unstitched(&self) -> Model {
         Model::new(self.teapot.faces().iter().map(|face| face.surface().clone()))
@@ -99,35 +104,40 @@ impl Bench {
     }
 
     fn meshing_table(&mut self) -> Outcome<()> {
-        let tolerances = [1.1, 1.05, 1.02, 1.0, 0.95, 0.9, 0.8, 0.5].map(|share| share * TOLERANCE);
+        let tolerances = [1.05, 1.0, 0.95, 0.9, 0.8, 0.5].map(|share| share * TOLERANCE);
         let occt =
             [0.5, 3.0].map(|angle| tolerances.map(|deflection| Setting::OpenCascade { deflection, angle }).to_vec());
-        let curvo = [10, 20, 32, 41].map(|least_cells| {
-            [2.0, 0.1, 0.08, 0.07, 0.06, 0.05].map(|normals| Setting::Curvo { normals, least_cells }).to_vec()
-        });
-        let settings = [
-            Setting::Adaptive { tolerance: TOLERANCE },
-            Setting::Uniform { tolerance: TOLERANCE },
-            self.best([(38..50).map(|segments| Setting::Grid { segments }).collect()])?,
-            self.best(occt)?,
-            self.best([tolerances.map(|tolerance| Setting::Truck { tolerance }).to_vec()])?,
-            self.best(curvo)?,
+        let curvo = [20, 32, 41]
+            .map(|least_cells| [2.0, 0.08, 0.06, 0.05].map(|normals| Setting::Curvo { normals, least_cells }).to_vec());
+        let truck = self.best([tolerances.map(|tolerance| Setting::Truck { tolerance }).to_vec()])?;
+        let curvo = self.best(curvo)?;
+        // With each, whether it gets all cores.
+        let rows = [
+            (Setting::Adaptive { tolerance: TOLERANCE }, true),
+            (Setting::Uniform { tolerance: TOLERANCE }, true),
+            (self.best([(40..50).map(|segments| Setting::Grid { segments }).collect()])?, true),
+            (self.best(occt)?, true),
+            (truck, false),
+            (curvo, false),
+            (truck, true),
+            (curvo, true),
         ];
-        let mut least = [f64::INFINITY; 6];
+        let mut least = [f64::INFINITY; 8];
         for _ in 0..ROUNDS {
-            for (least, setting) in least.iter_mut().zip(settings) {
-                *least = least.min(self.run(setting)?.seconds);
+            for (least, (setting, is_spread)) in least.iter_mut().zip(rows) {
+                *least = least.min(if is_spread { self.run(setting)? } else { self.run_alone(setting)? }.seconds);
             }
         }
         println!(
-            "| mesher and setting | triangles | deviation ÷ tolerance | time | ÷ adaptive |\n| --- | ---: | ---: | ---: | ---: |"
+            "| mesher and setting | cores | triangles | deviation ÷ tolerance | time | ÷ adaptive |\n| --- | --- | ---: | ---: | ---: | ---: |"
         );
-        for (setting, seconds) in settings.into_iter().zip(least) {
+        for ((setting, is_spread), seconds) in rows.into_iter().zip(least) {
             let run = self.run(setting)?;
             let (triangles, deviation) = (run.triangles.len(), self.deviation(&run)? / TOLERANCE);
             println!(
-                "| {} | {triangles} | {deviation:.3} | {:.1} ms | {:.2} |",
+                "| {} | {} | {triangles} | {deviation:.3} | {:.1} ms | {:.2} |",
                 setting.name(),
+                if is_spread { "all" } else { "one" },
                 1e3 * seconds,
                 seconds / least[0]
             );
@@ -140,9 +150,9 @@ impl Bench {
         println!(
             "\n| segments | Loftsman, million vertices a second | truck | curvo | ÷ the faster of them |\n| ---: | ---: | ---: | ---: | ---: |"
         );
-        for segments in [40, 100, 200, 400] {
+        for segments in [40, 100, 200] {
             let mut least = [f64::INFINITY; 3];
-            for _ in 0..if segments < 400 { 5 } else { 2 } {
+            for _ in 0..if segments < 200 { 5 } else { 2 } {
                 for model in [(); 3].map(|()| self.unstitched()) {
                     least[0] =
                         least[0].min(one_thread.install(|| timed(|| model.tessellate(&Options::segments(segments)))).1);

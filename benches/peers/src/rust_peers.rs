@@ -1,4 +1,5 @@
-//! truck and curvo. Neither spreads loose patches over threads, so that is done for them here.
+//! truck and curvo. Neither spreads loose patches over threads, so here that is done for them, over
+//! whichever pool is current.
 
 use std::hint::black_box;
 
