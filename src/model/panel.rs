@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::{FaceId, Side, folds};
-use crate::space::Bounds;
+use crate::space::{Bounds, BoxTree};
 use crate::spline::{Curve, Surface};
 
 /// Borders within this share of the model's size are the same: about the rounding of a file that
@@ -84,8 +84,13 @@ impl Moments {
     }
 }
 
-/// The panels of a face, less those without area.
-pub(super) fn cut(face: FaceId, surface: &Surface, cuts: Option<&[Vec<f64>; 2]>, model_size: f64) -> Vec<LoosePanel> {
+/// The panels of a face, less those without area; and whether one of those strays from the others.
+pub(super) fn cut(
+    face: FaceId,
+    surface: &Surface,
+    cuts: Option<&[Vec<f64>; 2]>,
+    model_size: f64,
+) -> (Vec<LoosePanel>, bool) {
     let mut breaks = folds::breaks(surface);
     for (axis, breaks) in breaks.iter_mut().enumerate() {
         breaks.extend(cuts.into_iter().flat_map(|cuts| &cuts[axis]));
@@ -99,22 +104,40 @@ pub(super) fn cut(face: FaceId, surface: &Surface, cuts: Option<&[Vec<f64>; 2]>,
         let moments = Moments::of(surface, ranges, surface.point(DVec2::new(ranges[0][0], ranges[1][0])));
         let reach = (STITCH_SHARE_OF_MODEL * model_size).min(STITCH_SHARE_OF_WIDTH * moments.width).max(rounding);
         let sides = Side::ALL.map(|side| side_curve(surface, ranges, side));
-        (moments.width > 4.0 * rounding).then_some(LoosePanel { face, ranges, sides, reach, moments })
+        LoosePanel { face, ranges, sides, reach, moments }
     };
+    let has_area = |panel: &LoosePanel| panel.moments.width > 4.0 * rounding;
     let mut panels = Vec::new();
-    for whole in rectangles.filter_map(panel) {
-        if Side::ALL.into_iter().all(|side| whole.is_pole(side)) {
+    for whole in rectangles.map(panel) {
+        if has_area(&whole) && Side::ALL.into_iter().all(|side| whole.is_pole(side)) {
             // A border that is all one point has no edge to start a mesh from, and its quarters do.
             let [u, v] = whole.ranges.map(|[low, high]| [[low, low.midpoint(high)], [low.midpoint(high), high]]);
             let quarters = [[u[0], v[0]], [u[1], v[0]], [u[0], v[1]], [u[1], v[1]]];
-            panels.extend(
-                quarters.into_iter().filter(|ranges| ranges.iter().all(|[low, high]| low < high)).filter_map(panel),
-            );
+            panels.extend(quarters.into_iter().filter(|ranges| ranges.iter().all(|[low, high]| low < high)).map(panel));
         } else {
             panels.push(whole);
         }
     }
-    panels
+    let (kept, dropped): (Vec<_>, Vec<_>) = panels.into_iter().partition(has_area);
+    let strays = strays(surface, &dropped, &kept, (STITCH_SHARE_OF_MODEL * bounds.diagonal()).max(16.0 * rounding));
+    (kept, strays)
+}
+
+/// Whether a panel without area is anywhere off the borders of the others. Repeated rows of control
+/// points give one that lies between its neighbours, and it is no loss.
+fn strays(surface: &Surface, dropped: &[LoosePanel], kept: &[LoosePanel], reach: f64) -> bool {
+    if dropped.is_empty() {
+        return false;
+    }
+    let sides: Vec<&Curve> = kept.iter().flat_map(|panel| &panel.sides).collect();
+    let tree = BoxTree::new(sides.iter().map(|side| Bounds::around(side.points().iter().copied())));
+    let is_off = |point: DVec3| {
+        tree.nearest(point, reach, |side| sides[side].nearest(point, sides[side].knots().domain()).1) > reach
+    };
+    dropped.iter().any(|panel| {
+        let probes = |axis: usize| panel.sides[axis].probes(panel.ranges[axis]).chain(panel.ranges[axis]);
+        probes(1).any(|v| probes(0).any(|u| is_off(surface.point(DVec2::new(u, v)))))
+    })
 }
 
 fn side_curve(surface: &Surface, ranges: [[f64; 2]; 2], side: Side) -> Curve {

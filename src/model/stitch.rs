@@ -252,5 +252,5 @@ fn assemble(loose: &[LoosePanel], vertices: Vec<DVec3>, groups: &[Group], poles:
             }
         }
     }
-    Topology { vertices, edges, panels, reversed: Vec::new() }
+    Topology { vertices, edges, panels, ..Topology::default() }
 }

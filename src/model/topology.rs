@@ -40,6 +40,8 @@ pub(crate) struct Topology {
     pub panels: Vec<Panel>,
     /// For each face, whether its front is the side opposite to its surface's normal.
     pub reversed: Vec<bool>,
+    /// For each face, whether a part without area sticks out of it, which no panel stands for.
+    pub has_stray_part: Vec<bool>,
 }
 
 /// A part of a face with no fold inside it: for most faces, all of it.
@@ -150,16 +152,14 @@ impl EdgeUse {
 impl Topology {
     pub(super) fn of(faces: &[Face], cuts: &[[Vec<f64>; 2]]) -> Self {
         let size = Bounds::around(faces.iter().flat_map(|face| face.surface.points()).copied()).diagonal();
-        let loose: Vec<_> = faces
-            .par_iter()
-            .enumerate()
-            .with_min_len(8)
-            .flat_map_iter(|(index, face)| panel::cut(FaceId(index as u32), &face.surface, cuts.get(index), size))
-            .collect();
+        let cut =
+            |(index, face): (usize, &Face)| panel::cut(FaceId(index as u32), &face.surface, cuts.get(index), size);
+        let (loose, has_stray_part): (Vec<_>, Vec<_>) = faces.par_iter().enumerate().with_min_len(8).map(cut).unzip();
+        let loose: Vec<_> = loose.into_iter().flatten().collect();
         let moments: Vec<_> = loose.iter().map(|panel| panel.moments).collect();
         let mut topology = stitch::stitch(loose);
         topology.reversed = orient::reversed_faces(&topology, &moments, faces.len());
-        topology
+        Self { has_stray_part, ..topology }
     }
 
     pub fn edge_use(&self, (panel, place): (usize, usize)) -> &EdgeUse {

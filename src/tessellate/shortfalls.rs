@@ -26,6 +26,9 @@ pub(super) fn list(
         Some(f64::INFINITY) => {
             Some(Shortfall::SkippedFace { face, reason: "f64 cannot tell its border points apart".into() })
         }
+        Some(_) if topology.has_stray_part[face] => {
+            Some(Shortfall::SkippedFace { face, reason: "only a part of it, which is a curve and has no area".into() })
+        }
         Some(_) => None,
     };
     let mut shortfalls: Vec<_> = face_bounds.iter().enumerate().filter_map(skipped).collect();

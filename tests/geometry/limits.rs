@@ -1,6 +1,6 @@
 //! Angles, lengths, segments and budgets, and what is said when one cannot be kept.
 
-use loftsman::spline::Surface;
+use loftsman::spline::{Knots, Surface};
 use loftsman::{DVec3, Error, Method, Model, Obstacle, Options, Progress, Shortfall, Tolerance};
 
 use crate::{built_in, case, checks};
@@ -129,6 +129,18 @@ fn a_face_without_area_is_skipped_and_named() {
         (mesh.face_triangles(0).unwrap().len(), mesh.face_triangles(1).unwrap().len()),
         (mesh.triangles().len(), 0)
     );
+}
+
+#[test]
+fn a_part_without_area_is_named_only_if_it_sticks_out() {
+    for (x, sticks_out) in [(1.0, false), (5.0, true)] {
+        // A square, and then a span whose points all lie on the line of its last side.
+        let points =
+            [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (0.0, 1.0), (x, 1.0)].map(|(x, y)| DVec3::new(x, y, 0.0));
+        let (u, v) = (Knots::new(1, [0.0, 0.0, 1.0, 1.0]).unwrap(), Knots::new(1, [0.0, 0.0, 1.0, 2.0, 2.0]).unwrap());
+        let mesh = Model::new([Surface::new(u, v, points).unwrap()]).tessellate(&Options::default()).unwrap();
+        assert_eq!((mesh.area(), matches!(mesh.shortfalls(), [Shortfall::SkippedFace { .. }])), (1.0, sticks_out));
+    }
 }
 
 #[test]

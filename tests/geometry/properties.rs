@@ -3,7 +3,7 @@
 //! `LOFTSMAN_SEEDS=0..20000 cargo test --release --test geometry properties` runs more of them.
 
 use fastrand::Rng;
-use loftsman::{Method, Model, Options};
+use loftsman::{DVec2, Method, Model, Options, Shortfall};
 use rayon::prelude::*;
 
 use crate::{checks, random};
@@ -30,6 +30,13 @@ fn broken_promises(seed: u64) -> Option<String> {
         Ok(mesh) => mesh,
         Err(error) => return Some(format!("{name}: {error}")),
     };
+
+    // Repeated points can make a part of a face a curve, which must then be named and cannot be meshed.
+    if case.kind == "repeats" && matches!(mesh.shortfalls(), [Shortfall::SkippedFace { .. }]) {
+        let spans = model.faces()[0].surface().bezier_patches();
+        let has_area = spans.iter().all(|span| span.normal(DVec2::splat(0.5)).is_some());
+        return has_area.then(|| format!("{name}: {:?}", mesh.shortfalls()));
+    }
 
     let (deviation, edges) = (model.deviation(&mesh).unwrap(), mesh.edge_report());
     // The measurement rounds too.
