@@ -22,6 +22,12 @@ const CORRECTIONS: usize = 6;
 const CONVEX_MARGIN: f64 = 0.2;
 const SADDLE_BONUS: f64 = 0.3;
 
+/// Where the parameter lines meet a free border at a slant, with a cosine above the first, a checker
+/// that projects onto the surface stalls at the border and reads up to 16% too much. Such chords get
+/// this margin, so that other programs confirm the tolerance too.
+const SLANT: f64 = 0.7;
+const SLANT_MARGIN: f64 = 1.2;
+
 /// The edge as one of its faces sees it at one parameter.
 struct View {
     vertex: Vertex,
@@ -118,8 +124,10 @@ impl Divider<'_> {
         let mut load = 0.0f64;
         for (((_, gauge), a), b) in self.uses.iter().zip(&from.views).zip(&to.views) {
             let (start, end) = (&a.vertex.site, &b.vertex.site);
+            let margin =
+                if self.uses.len() == 1 && (is_slanted(start) || is_slanted(end)) { SLANT_MARGIN } else { 1.0 };
             load = load
-                .max(gauge.border_load(end.point - start.point, a.tangent, b.tangent))
+                .max(margin * gauge.border_load(end.point - start.point, a.tangent, b.tangent))
                 .max(gauge.chord(start, end).load());
             // Even a straight border needs points if the surface twists or bulges beside it.
             let step = end.uv - start.uv;
@@ -139,6 +147,11 @@ impl Divider<'_> {
         }
         (load / AIM).sqrt()
     }
+}
+
+fn is_slanted(site: &Site) -> bool {
+    let [by_u, by_v] = site.gradients;
+    by_u.dot(by_v).abs() > SLANT * by_u.length() * by_v.length()
 }
 
 /// The parameter at which the table reaches `length`, and that length.
