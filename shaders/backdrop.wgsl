@@ -4,6 +4,8 @@
 @group(1) @binding(2) var floor_shadow: texture_2d<f32>;
 @group(1) @binding(3) var smooth_sampler: sampler;
 
+override casts_shadow: bool;
+
 // Half the width of the floor's texture; `FLOOR_REACH` in occlusion.rs.
 const FLOOR_REACH = 2.0;
 
@@ -19,14 +21,14 @@ fn vertex(@builtin(vertex_index) index: u32) -> Varyings {
 }
 
 fn shadow(screen: vec2<f32>) -> vec2<f32> {
-    let through = frame.target_point.xyz + screen.x * frame.half_width.xyz + screen.y * frame.half_height.xyz;
-    let start = to_studio(through);
+    let through = place_at(screen);
+    let start = to_studio(through + frame.origin.xyz);
     let back = to_studio(towards_eye(through));
     let on_floor = start.xy - back.xy * (start.z - frame.floor_height) / max(back.z, 1e-6);
     let hidden = textureSampleLevel(floor_shadow, smooth_sampler, on_floor / (2.0 * FLOOR_REACH) + 0.5, 0.0).rg;
-    let is_above = back.z > 0.0 && (frame.eye.w == 0.0 || to_studio(frame.eye.xyz).z > frame.floor_height);
+    let is_above = back.z > 0.0 && (frame.eye.w == 0.0 || to_studio(frame.eye.xyz + frame.origin.xyz).z > frame.floor_height);
     // The texture holds square roots, which keeps steps out of the faint rim.
-    return select(vec2(0.0), hidden * hidden, is_above && frame.shading == STUDIO);
+    return select(vec2(0.0), hidden * hidden, is_above && casts_shadow);
 }
 
 @fragment

@@ -18,6 +18,9 @@ const KEY = vec3(-0.6, -0.48, 0.64);
 
 // How much of the key lamp, and of the sky, reaches a point.
 fn visibility(position: vec3<f32>, normal: vec3<f32>) -> vec2<f32> {
+    if frame.has_shadows == 0u {
+        return vec2(1.0);
+    }
     let lifted = position + normal * (3.6 / MAP_SIZE);
     var seen = vec2(0.0);
     var total = vec2(1e-4);

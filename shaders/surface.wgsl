@@ -1,15 +1,30 @@
 // The model's triangles.
 
+// `Shading` and `Normals` in picture.rs.
+override shading: u32;
+const STUDIO = 0u;
+const NORMALS = 1u;
+const FACES = 2u;
+const ZEBRA = 3u;
+const GAUSSIAN = 4u;
+const MEAN = 5u;
+const ERROR = 6u;
+
+override normals: u32;
+const EXACT = 0u;
+const FLAT = 2u;
+
 struct Varyings {
     @builtin(position) clip: vec4<f32>,
-    @location(0) @interpolate(perspective, centroid) position: vec3<f32>,
+    @location(0) @interpolate(perspective, centroid) place: vec3<f32>,
     @location(1) @interpolate(perspective, centroid) normal: vec3<f32>,
+    @location(2) @interpolate(perspective, centroid) uv: vec2<f32>,
     // Barycentric coordinates, if each triangle has its own three vertices, as for a wireframe.
-    @location(2) corner: vec3<f32>,
-    @location(3) @interpolate(flat, either) face: u32,
-    // The same two at the pixel's centre. Differences of the others jump along a triangle's edge.
-    @location(4) central_position: vec3<f32>,
-    @location(5) central_normal: vec3<f32>,
+    @location(3) corner: vec3<f32>,
+    @location(4) @interpolate(flat, either) face: u32,
+    // The first two at the pixel's centre. Differences of the others jump along a triangle's edge.
+    @location(5) central_place: vec3<f32>,
+    @location(6) central_normal: vec3<f32>,
 }
 
 @vertex
@@ -17,17 +32,12 @@ fn vertex(
     @builtin(vertex_index) index: u32,
     @location(0) position: vec3<f32>,
     @location(1) normal: vec3<f32>,
-    @location(2) face: u32,
+    @location(2) uv: vec2<f32>,
+    @location(3) face: u32,
 ) -> Varyings {
+    let place = position - frame.origin.xyz;
     let corner = vec3<f32>(vec3(index % 3u) == vec3(0u, 1u, 2u));
-    return Varyings(frame.clip_from_scene * vec4(position, 1.0), position, normal, corner, face, position, normal);
-}
-
-// Steps of the golden angle keep neighbours' hues apart.
-fn face_colour(face: u32) -> vec3<f32> {
-    let hue = f32((face * 40503u) & 65535u) / 65536.0;
-    let colour = 0.6 + 0.3 * cos(6.2831853 * (hue + vec3(0.0, 0.333, 0.667)));
-    return colour * colour;
+    return Varyings(frame.clip_from_place * vec4(place, 1.0), place, normal, uv, corner, face, place, normal);
 }
 
 // How much of the pixel the triangle's sides cover.
@@ -42,23 +52,42 @@ fn wire(corner: vec3<f32>) -> f32 {
 
 @fragment
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
-    let to_eye = towards_eye(in.position);
-    let plane = cross(normalize(dpdx(in.central_position)), normalize(dpdy(in.central_position)));
-    let seen_side = normalize(plane) * sign(dot(plane, to_eye));
-    var normal = normalize(in.normal);
+    let side = select(-1.0, 1.0, is_front);
+    let through = place_at(vec2(2.0, -2.0) * (in.clip.xy / frame.size - 0.5));
+    let to_eye = towards_eye(through);
+
+    var spot = Spot();
+    let face = face_at(in.face);
+    if (normals == EXACT || shading >= GAUSSIAN) && face.degree.x != 0u {
+        // Every triangle in a pixel looks along the one ray through its centre.
+        let on_ray = through + to_eye * dot(in.place - through, to_eye);
+        spot = settle(face, in.uv, select(on_ray, in.place, shading == ERROR), side, pixel_at(in.place), shading == ERROR);
+    }
+
+    var normal = select(normalize(in.normal), spot.normal, normals == EXACT && spot.is_known);
     var turn = length(fwidth(normalize(in.central_normal)));
-    if frame.flat_normals != 0u {
-        normal = select(-seen_side, seen_side, is_front);
+    if normals == FLAT {
+        let plane = cross(normalize(dpdx(in.central_place)), normalize(dpdy(in.central_place)));
+        normal = normalize(plane) * sign(dot(plane, to_eye)) * side;
         turn = 0.0;
     }
     let ink = wire(in.corner) * f32(frame.wireframe);
     const INK = vec3(0.012, 0.03, 0.07);
-    if frame.shading == NORMALS {
+    if shading == NORMALS {
         return vec4(encode_data(mix(0.5 * normal + 0.5, INK, ink)), 1.0);
     }
 
-    let body = select(vec3(0.94, 0.935, 0.92), face_colour(in.face), frame.shading == FACES);
-    let lit_normal = select(-normal, normal, is_front);
-    let colour = porcelain(body, to_studio(in.position), to_studio(lit_normal), to_studio(to_eye), turn);
-    return vec4(encode(mix(colour, INK, ink)), 1.0);
+    var colour: vec3<f32>;
+    if shading == ZEBRA {
+        colour = zebra(normal, to_eye);
+    } else if shading >= GAUSSIAN {
+        let value = select(select(spot.distance, spot.mean, shading == MEAN), spot.gaussian, shading == GAUSSIAN);
+        colour = relief(select(NO_VALUE, on_scale(value), spot.is_known), normal, to_eye);
+    } else {
+        var body = select(vec3(0.94, 0.935, 0.92), face_colour(in.face), shading == FACES);
+        body = select(body, vec3(1.0, 0.78, 0.36), in.face == frame.chosen_face && shading == STUDIO);
+        colour = porcelain(body, to_studio(in.place + frame.origin.xyz), to_studio(normal * side), to_studio(to_eye), turn);
+    }
+    // Dark lines would be lost in the zebra's stripes.
+    return vec4(encode(mix(colour, select(INK, vec3(0.05, 0.35, 0.9), shading == ZEBRA), ink)), 1.0);
 }

@@ -26,6 +26,8 @@
 #[doc(hidden)]
 pub mod cli;
 mod error;
+#[cfg(feature = "render")]
+mod figure;
 mod formats;
 mod mesh;
 mod model;

@@ -1,12 +1,14 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::json;
 
 use super::flags::{Looks, Meshing};
-use super::report::{self, Meshed, short, timed};
-use super::{Done, input, progress};
-use crate::render::{Camera, Picture, Renderer};
-use crate::{Error, Method, Model, Options, Tolerance};
+use super::report::{self, Meshed, timed};
+use super::{Done, input, progress, render};
+use crate::figure::numbers::short;
+use crate::render::{Shading, caption};
+use crate::tessellate::Equal;
+use crate::{Error, Tolerance};
 
 /// Coarse enough that both wireframes can be made out.
 const DEFAULT_TOLERANCE: Tolerance = Tolerance::Relative(0.001);
@@ -16,9 +18,12 @@ const DEFAULT_TOLERANCE: Tolerance = Tolerance::Relative(0.001);
 pub(super) struct Arguments {
     #[arg(value_name = "MODEL", help = input::MODEL_HELP)]
     model: PathBuf,
-    /// A picture of the two wireframes: uniform on the left, adaptive on the right
+    /// A labelled picture of the two: uniform on the left, adaptive on the right
     #[arg(short, long, value_name = "FILE.png")]
     output: Option<PathBuf>,
+    /// What the two meshes have in common
+    #[arg(long, value_enum, value_name = "WHAT", default_value_t)]
+    equal: Equal,
     /// Report as JSON
     #[arg(long)]
     json: bool,
@@ -29,29 +34,28 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
-    let (mut options, picture) = (arguments.meshing.start()?, arguments.looks.picture()?);
+    let (mut options, mut picture) = (arguments.meshing.start()?, arguments.looks.picture()?);
     if let Some(output) = &arguments.output {
         input::check_picture_name(output, std::slice::from_ref(&arguments.model))?;
     }
     let (model, read) = timed(|| input::load(&arguments.model))?;
-    let has_limit = options.tolerance.is_some() || options.max_angle.is_some() || options.max_edge.is_some();
-    if !has_limit && options.segments.is_none() {
+    if !options.has_limit() && options.segments.is_none() {
         options.tolerance = Some(DEFAULT_TOLERANCE);
     }
-    let measured = |options: &Options| {
-        // A copy is not yet stitched, so that both times count the stitching.
-        let meshed = Meshed::new(std::slice::from_ref(&arguments.model), &model.clone(), options, read)?;
+    let pair = report::meshing(std::slice::from_ref(&arguments.model), &options, |options| {
+        model.compare(options, arguments.equal, |grid| model.deviation(grid))
+    })?;
+    let captions = pair.each_ref().map(caption);
+    let [uniform, adaptive] = pair.map(|timed| {
+        let meshed = Meshed::of(timed, &model, read);
         Ok::<_, Error>((progress::watching("measuring", None, || model.deviation(&meshed.mesh))?, meshed))
-    };
-    let mut uniform = measured(&Options { method: Method::Uniform, ..options.clone() })?;
-    if !has_limit && options.segments.is_some() {
-        // The grid of a flat model has no deviation, and a tolerance cannot be 0.
-        options.tolerance = Some(Tolerance::Absolute(uniform.0.max(1e-7 * model.bounds().diagonal())));
-    }
-    let mut adaptive = measured(&Options { method: Method::Adaptive, segments: None, ..options })?;
+    });
+    let (mut uniform, mut adaptive) = (uniform?, adaptive?);
     if let Some(output) = &arguments.output {
-        let ((), seconds) = timed(|| draw(&model, [&uniform.1, &adaptive.1], &picture, output))?;
-        (uniform.1.write, adaptive.1.write) = (seconds, seconds);
+        // A wireframe would hide what the other shadings are there to show.
+        picture.wireframe |= matches!(picture.shading, Shading::Studio | Shading::Faces);
+        let drawn = render::write_picture(&model, &[&uniform.1.mesh, &adaptive.1.mesh], &captions, &picture, output)?;
+        [(uniform.1.range, uniform.1.write), (adaptive.1.range, adaptive.1.write)] = [drawn; 2];
     }
 
     if arguments.json {
@@ -86,12 +90,4 @@ fn print_table(rows: [(&str, &(f64, Meshed)); 2]) -> Result<(), Error> {
             &time,
         ])
     })
-}
-
-fn draw(model: &Model, [left, right]: [&Meshed; 2], picture: &Picture, output: &Path) -> Result<(), Error> {
-    let [width, height] = picture.size;
-    let half = |width: u32| Picture { size: [width.max(1), height], wireframe: true, ..picture.clone() };
-    let (camera, mut renderer) = (Camera::new(&half(width / 2), model, &left.mesh), Renderer::new()?);
-    let left = renderer.draw_from(&camera, model, &left.mesh, &half(width / 2))?;
-    left.beside(&renderer.draw_from(&camera, model, &right.mesh, &half(width - width / 2))?).write_png(output)
 }

@@ -3,9 +3,9 @@ use std::path::PathBuf;
 use glam::DVec2;
 use serde_json::json;
 
-use super::report::{self, exact};
-use super::{Done, input, values};
+use super::{Done, input, report, values};
 use crate::Error;
+use crate::figure::numbers::exact;
 
 #[derive(clap::Args)]
 #[command(after_help = "The normal is along du × dv. A curvature is positive where the surface bends away from it.")]

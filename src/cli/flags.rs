@@ -101,6 +101,24 @@ pub(super) struct Looks {
     /// Draw the control points and the lines between them
     #[arg(long)]
     control_net: bool,
+    /// Draw the lines at which faces end
+    #[arg(long)]
+    face_borders: bool,
+    /// Draw in red the borders that have no neighbour
+    #[arg(long)]
+    free_edges: bool,
+    /// Draw a short line along the normal at the vertices
+    #[arg(long)]
+    normal_lines: bool,
+    /// The ends of the curvature or error scale [default: from the model]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = values::numbers::<2>, allow_hyphen_values = true)]
+    range: Option<[f64; 2]>,
+    /// How many zebra stripes
+    #[arg(long, value_name = "N", default_value_t = Picture::default().stripes)]
+    stripes: u32,
+    /// How far the zebra stripes are turned from level
+    #[arg(long, value_name = "DEG", value_parser = values::number, allow_hyphen_values = true, default_value_t = Picture::default().stripe_angle)]
+    stripe_angle: f64,
 }
 
 impl Looks {
@@ -119,6 +137,12 @@ impl Looks {
             normals: self.normals,
             wireframe: self.wireframe,
             control_net: self.control_net,
+            face_borders: self.face_borders,
+            free_edges: self.free_edges,
+            normal_lines: self.normal_lines,
+            range: self.range,
+            stripes: self.stripes,
+            stripe_angle: self.stripe_angle,
         };
         picture.check().map(|()| picture)
     }

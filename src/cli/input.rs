@@ -9,10 +9,14 @@ use crate::{Error, Model};
 pub(super) const MODEL_HELP: &str =
     "A file, `-` for standard input, or one of teaset, teapot, teacup, teaspoon, patch, bspline";
 
-/// A file of the name wins over a built-in model. Warnings go to standard error.
+/// The built-in model that a name stands for. A file of the name wins.
+pub(super) fn built_in_name(name: &Path) -> Option<&str> {
+    name.to_str().filter(|text| Model::BUILT_IN.contains(text) && (!name.exists() || name.is_dir()))
+}
+
+/// Warnings go to standard error.
 pub(super) fn load(name: &Path) -> Result<Model, Error> {
-    let built_in = name.to_str().filter(|_| !name.exists() || name.is_dir()).and_then(Model::built_in);
-    let model = if let Some(model) = built_in {
+    let model = if let Some(model) = built_in_name(name).and_then(Model::built_in) {
         model
     } else if name == Path::new("-") {
         let mut bytes = Vec::new();

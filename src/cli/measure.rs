@@ -2,9 +2,10 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::report::{self, short};
+use super::report;
 use super::{Done, input, progress};
 use crate::Error;
+use crate::figure::numbers::short;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
 use super::flags::Meshing;
-use super::report::{self, Meshed, short, timed};
+use super::report::{self, Meshed, timed};
 use super::{Done, input, progress};
 use crate::Error;
+use crate::figure::numbers::short;
 use crate::formats::MeshFormat;
 
 #[derive(clap::Args)]

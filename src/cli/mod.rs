@@ -50,7 +50,7 @@ enum Command {
     Render(render::Arguments),
     /// Tessellate models, and write the mesh or only report on it
     Mesh(mesh::Arguments),
-    /// Mesh a model both uniformly and adaptively, at one tolerance
+    /// Mesh a model both uniformly and adaptively, at equal error or triangle count
     Compare(compare::Arguments),
     /// Measure any program's mesh against the exact surface
     Measure(measure::Arguments),

@@ -8,6 +8,8 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::{Done, progress};
+use crate::figure::numbers::{exact, short};
+use crate::tessellate::Timed;
 use crate::{Error, Mesh, Model, Options, Progress, Shortfall};
 
 pub(super) fn to_stderr(line: &str) {
@@ -38,17 +40,6 @@ pub(super) fn print(as_json: bool, value: &Value, rows: &[(&str, String)]) -> Re
     rows.iter().try_for_each(|(name, text)| to_stdout(format_args!("{name:width$}  {text}")))
 }
 
-/// Four significant digits, for reading.
-pub(super) fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    exact(rounded)
-}
-
-/// The shortest text that reads back as the same number.
-pub(super) fn exact(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) { format!("{}", value + 0.0) } else { format!("{value:e}") }
-}
-
 pub(super) fn list(values: impl IntoIterator<Item = f64>) -> String {
     values.into_iter().map(exact).collect::<Vec<_>>().join(" ")
 }
@@ -58,6 +49,22 @@ pub(super) fn timed<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<(T, f6
     Ok((work()?, start.elapsed().as_secs_f64()))
 }
 
+/// Runs a job of meshing with a progress bar, and names the models if they have nothing to mesh.
+pub(super) fn meshing<T>(
+    names: &[PathBuf],
+    options: &Options,
+    job: impl FnOnce(&Options) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let options = Options { progress: Some(Progress::default()), ..options.clone() };
+    progress::watching("meshing", options.progress.as_ref(), || job(&options)).map_err(|error| match error {
+        Error::Empty(cause) => {
+            let names: Vec<_> = names.iter().map(|name| name.display().to_string()).collect();
+            Error::Empty(format!("{}: {cause}", names.join(", ")))
+        }
+        other => other,
+    })
+}
+
 /// A mesh that a command made, and the seconds that each step took.
 pub(super) struct Meshed {
     pub mesh: Mesh,
@@ -65,24 +72,19 @@ pub(super) struct Meshed {
     read: f64,
     pub seconds: f64,
     pub write: f64,
+    /// The ends of the colour scale that it was drawn with.
+    pub range: Option<[f64; 2]>,
 }
 
 impl Meshed {
-    /// Also warns of each shortfall.
     pub fn new(names: &[PathBuf], model: &Model, options: &Options, read: f64) -> Result<Self, Error> {
-        let named = |error| match error {
-            Error::Empty(cause) => {
-                let names: Vec<_> = names.iter().map(|name| name.display().to_string()).collect();
-                Error::Empty(format!("{}: {cause}", names.join(", ")))
-            }
-            other => other,
-        };
-        let options = Options { progress: Some(Progress::default()), ..options.clone() };
-        let (mesh, seconds) =
-            progress::watching("meshing", options.progress.as_ref(), || timed(|| model.tessellate(&options)))
-                .map_err(named)?;
+        Ok(Self::of(meshing(names, options, |options| model.tessellate_timed(options))?, model, read))
+    }
+
+    /// Also warns of each shortfall.
+    pub fn of(Timed { mesh, seconds }: Timed, model: &Model, read: f64) -> Self {
         mesh.shortfalls().iter().for_each(warn);
-        Ok(Self { mesh, faces: model.faces().len(), read, seconds, write: 0.0 })
+        Self { mesh, faces: model.faces().len(), read, seconds, write: 0.0, range: None }
     }
 
     pub fn done(&self) -> Done {
@@ -92,7 +94,7 @@ impl Meshed {
     pub fn json(&self) -> Value {
         let mesh = &self.mesh;
         let (vertices, edges) = progress::watching("checking", None, || mesh.count_positions_and_edges());
-        json!({
+        let mut json = json!({
             "triangles": mesh.triangles().len(),
             "vertices": vertices,
             "faces": self.faces,
@@ -104,7 +106,11 @@ impl Meshed {
             "open_edges": edges.open,
             "area": mesh.area(),
             "seconds": { "read": self.read, "mesh": self.seconds, "write": self.write },
-        })
+        });
+        if let Some(range) = self.range {
+            json["range"] = json!(range);
+        }
+        json
     }
 
     pub fn print(&self, as_json: bool, written: Option<&Path>) -> Result<Done, Error> {
@@ -121,6 +127,7 @@ impl Meshed {
             ("area", short(json["area"].as_f64().unwrap_or_default())),
             ("meshed in", format!("{:.1} ms", 1e3 * self.seconds)),
         ]);
+        rows.extend(self.range.map(|[low, high]| ("colour scale", format!("{} to {}", short(low), short(high)))));
         rows.extend(written.map(|path| ("wrote", path.display().to_string())));
         print(as_json, &json, &rows)?;
         Ok(self.done())

@@ -7,7 +7,7 @@ use crate::render::Background;
 
 type Parsed<T> = Result<T, String>;
 
-fn number(text: &str) -> Parsed<f64> {
+pub(super) fn number(text: &str) -> Parsed<f64> {
     text.trim()
         .parse()
         .ok()
@@ -33,7 +33,7 @@ pub(super) fn tolerance(text: &str) -> Parsed<Tolerance> {
     }
 }
 
-fn numbers<const N: usize>(text: &str) -> Parsed<[f64; N]> {
+pub(super) fn numbers<const N: usize>(text: &str) -> Parsed<[f64; N]> {
     let found: Vec<_> = text.split(',').map(number).collect::<Parsed<_>>()?;
     found.try_into().map_err(|_| format!("it needs {N} numbers with commas between them"))
 }

@@ -12,6 +12,9 @@ const FALLBACK_PICTURE: &str = "teaset.png";
 pub(super) struct Arguments {
     #[arg(value_name = "MODEL", help = format!("{} [default: {DEFAULT_MODEL}]", input::MODEL_HELP))]
     models: Vec<PathBuf>,
+    /// Read the files again whenever they change
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     meshing: Meshing,
     #[command(flatten)]
@@ -43,19 +46,22 @@ fn show(
 ) -> Result<Done, Error> {
     let (options, picture) = (arguments.meshing.start()?, arguments.looks.picture()?);
     let names = if arguments.models.is_empty() { vec![DEFAULT_MODEL.into()] } else { arguments.models.clone() };
-    let model = input::load_all(&names)?;
     #[cfg(feature = "viewer")]
-    match crate::viewer::Display::open() {
-        Some(display) => {
-            let file_names: Vec<_> =
-                names.iter().map(|name| name.file_name().unwrap_or_default().to_string_lossy()).collect();
-            display.show(file_names.join(", "), model, options, picture).map(|()| Done::Fully)
+    {
+        use crate::viewer::{Display, Launch, Source};
+        let source = |name: &PathBuf| match input::built_in_name(name) {
+            Some(name) => Source::BuiltIn(name.into()),
+            None if name == Path::new("-") => Source::StandardInput,
+            None => Source::file(name),
+        };
+        let (sources, model) = (names.iter().map(source).collect(), input::load_all(&names)?);
+        match Display::open() {
+            Some(display) => {
+                display.show(Launch { sources, model, options, picture, watch: arguments.watch }).map(|()| Done::Fully)
+            }
+            None => without_window(&options, &picture, "there is no display to open a window on"),
         }
-        None => without_window(&options, &picture, "there is no display to open a window on"),
     }
     #[cfg(not(feature = "viewer"))]
-    {
-        drop(model);
-        without_window(&options, &picture, "this build lacks the feature `viewer`")
-    }
+    input::load_all(&names).and_then(|_| without_window(&options, &picture, "this build lacks the feature `viewer`"))
 }

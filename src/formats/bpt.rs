@@ -1,9 +1,11 @@
 //! `.bpt`: a patch count, then for each patch its two degrees and its points, v running fastest.
 
+use std::io::{self, Write};
+
 use super::numbers::{Numbers, patch_by_rows};
 use super::text::{Fault, Word};
 use crate::Model;
-use crate::spline::{MAX_SURFACE_DEGREE, SplineError};
+use crate::spline::{Knots, MAX_SURFACE_DEGREE, SplineError};
 
 pub(super) fn read(words: &[Word]) -> Result<Model, Fault> {
     patches(words, 0).or_else(|fault| {
@@ -33,4 +35,31 @@ fn patches(words: &[Word], excess: usize) -> Result<Model, Fault> {
     }
     numbers.end(&format!("{count} patches"))?;
     Ok(Model::new(surfaces))
+}
+
+/// What the model has that is more than plain Bézier patches.
+pub(super) fn obstacle(model: &Model) -> Option<String> {
+    let of_face = model.surfaces().enumerate().find_map(|(face, surface)| {
+        if surface.weights().is_some_and(|weights| weights.iter().any(|&weight| weight != 1.0)) {
+            return Some(format!("face {face} has weights"));
+        }
+        surface
+            .axes()
+            .iter()
+            .any(|knots| *knots != Knots::bezier(knots.degree()))
+            .then(|| format!("face {face} has knots of its own"))
+    });
+    of_face.or((!model.polygons.triangles.is_empty()).then(|| "the model has polygons".into()))
+}
+
+pub(super) fn write(model: &Model, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{}", model.faces().len())?;
+    for surface in model.surfaces() {
+        let [u, v] = surface.axes().each_ref().map(Knots::degree);
+        writeln!(out, "{u} {v}")?;
+        for point in (0..=u).flat_map(|i| surface.points()[i..].iter().step_by(u + 1)) {
+            writeln!(out, "{:?} {:?} {:?}", point.x, point.y, point.z)?;
+        }
+    }
+    Ok(())
 }

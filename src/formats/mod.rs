@@ -1,4 +1,4 @@
-//! Reads models and writes meshes. `docs/formats.md` describes each format.
+//! Reads and writes models and meshes. `docs/formats.md` describes each format.
 
 mod bpt;
 mod built_in;
@@ -11,6 +11,7 @@ mod ply;
 mod stl;
 mod text;
 
+use std::io;
 use std::path::Path;
 
 use self::text::Fault;
@@ -67,6 +68,38 @@ fn model(bytes: &[u8]) -> Result<Model, Fault> {
     Ok(model)
 }
 
+fn ending(path: &Path) -> Option<String> {
+    path.extension()?.to_str().map(str::to_ascii_lowercase)
+}
+
+type ModelWriter = fn(&Model, &mut output::Sink) -> io::Result<()>;
+
+impl Model {
+    /// Writes the exact surfaces as OBJ free-form or `.bpt`, as the name ends in `.obj` or `.bpt`.
+    /// Reading the file gives the same numbers again. It appears whole or not at all.
+    ///
+    /// # Errors
+    ///
+    /// If the ending is neither, the format cannot hold the model, or writing fails.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let write = self.writer_for(path.as_ref())?;
+        output::write_whole(path.as_ref(), |sink| write(self, sink))
+    }
+
+    pub(crate) fn writer_for(&self, path: &Path) -> Result<ModelWriter, Error> {
+        match ending(path).as_deref() {
+            Some("obj") => Ok(|model, sink| obj::write_model(model, sink)),
+            Some("bpt") => match bpt::obstacle(self) {
+                Some(obstacle) => {
+                    Err(Error::io(path, io::Error::other(format!("{obstacle}, which .bpt cannot hold; use .obj"))))
+                }
+                None => Ok(|model, sink| bpt::write(model, sink)),
+            },
+            _ => Err(Error::Options(format!("{}: the name of a model file must end in .obj or .bpt", path.display()))),
+        }
+    }
+}
+
 /// A format that meshes are written in.
 #[derive(Clone, Copy)]
 pub(crate) enum MeshFormat {
@@ -78,7 +111,7 @@ pub(crate) enum MeshFormat {
 
 impl MeshFormat {
     pub fn of(path: &Path) -> Result<Self, Error> {
-        match path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase).as_deref() {
+        match ending(path).as_deref() {
             Some("obj") => Ok(Self::Obj),
             Some("ply") => Ok(Self::Ply),
             Some("stl") => Ok(Self::Stl),
@@ -120,7 +153,7 @@ impl Mesh {
         if rounding.is_infinite() {
             return Err(Error::io(
                 path,
-                std::io::Error::other("the coordinates are too large for this format; use .obj or .ply"),
+                io::Error::other("the coordinates are too large for this format; use .obj or .ply"),
             ));
         }
         output::write_whole(path, |sink| match format {

@@ -84,9 +84,7 @@ impl Model {
     /// The tight box of the surfaces and polygons, which the control points may lie outside.
     pub fn bounds(&self) -> Bounds {
         *self.bounds.get_or_init(|| {
-            let corners = self
-                .surfaces()
-                .map(|surface| surface.point(surface.axes().each_ref().map(|knots| knots.domain()[0]).into()));
+            let corners = self.surfaces().map(|surface| surface.point(surface.domain()[0]));
             let known = Bounds::around(corners.chain(self.polygons.positions().iter().copied()));
             self.surfaces().fold(known, |known, surface| surface.extend_bounds(known))
         })
@@ -113,5 +111,27 @@ impl Model {
     /// The topology with further cuts: for each face, the values of u and of v to cut it at.
     pub(crate) fn topology_with_cuts(&self, cuts: &[[Vec<f64>; 2]]) -> Topology {
         Topology::of(&self.faces, cuts)
+    }
+}
+
+#[cfg(feature = "viewer")]
+impl Model {
+    /// Every control point, with its face and its index there.
+    pub(crate) fn control_points(&self) -> impl Iterator<Item = ((usize, usize), DVec3)> {
+        let surfaces = self.surfaces().enumerate();
+        surfaces
+            .flat_map(|(face, surface)| (0..).zip(surface.points()).map(move |(index, &point)| ((face, index), point)))
+    }
+
+    /// This model with other surfaces for some of its faces.
+    pub(crate) fn with_surfaces(&self, surfaces: Vec<(usize, Surface)>) -> Self {
+        let (faces, polygons, warnings) = (self.faces.clone(), self.polygons.clone(), self.warnings.clone());
+        let mut model = Self { faces, polygons, warnings, topology: OnceLock::new(), bounds: OnceLock::new(), ..*self };
+        surfaces.into_iter().for_each(|(face, surface)| model.faces[face].surface = surface);
+        model
+    }
+
+    pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
+        self.faces == other.faces && self.polygons == other.polygons
     }
 }

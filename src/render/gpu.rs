@@ -125,7 +125,7 @@ impl Gpu {
         })
     }
 
-    /// A texture for shaders to read, from its texels row by row.
+    /// A texture for shaders to read, from its texels row by row. With none, it is blank.
     pub fn image<T: bytemuck::Pod>(
         &self,
         width: usize,
@@ -133,6 +133,9 @@ impl Gpu {
         texels: &[T],
     ) -> wgpu::TextureView {
         let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+        if texels.is_empty() {
+            return self.texture([1, 1], format, 1, usage).create_view(&Default::default());
+        }
         let texture = self.texture([width as u32, (texels.len() / width) as u32], format, 1, usage);
         let layout =
             wgpu::TexelCopyBufferLayout { bytes_per_row: Some((width * size_of::<T>()) as u32), ..Default::default() };

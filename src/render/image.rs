@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::gpu::Gpu;
 use crate::Error;
+use crate::figure::Figure;
 use crate::formats::output::write_whole;
 
 /// Pixels in sRGB with straight alpha, row by row from the top.
@@ -12,6 +13,7 @@ use crate::formats::output::write_whole;
 pub struct Image {
     size: [u32; 2],
     pixels: Vec<[u8; 4]>,
+    pub(super) warnings: Vec<String>,
 }
 
 impl Image {
@@ -23,6 +25,11 @@ impl Image {
     /// Red, green, blue and alpha.
     pub fn pixels(&self) -> &[[u8; 4]] {
         &self.pixels
+    }
+
+    /// Where the picture is not as it was asked for, one sentence each.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// Writes a PNG file, whole or not at all.
@@ -42,13 +49,18 @@ impl Image {
     }
 
     /// This picture with another of the same height on its right.
-    #[cfg(feature = "cli")]
-    pub(crate) fn beside(&self, right: &Self) -> Self {
+    pub(super) fn beside(self, right: &Self) -> Self {
         let rows = self.pixels.chunks(self.size[0] as usize).zip(right.pixels.chunks(right.size[0] as usize));
         Self {
             size: [self.size[0] + right.size[0], self.size[1]],
             pixels: rows.flat_map(|(left, right)| [left, right]).flatten().copied().collect(),
+            warnings: self.warnings,
         }
+    }
+
+    /// Paints on an opaque picture, at `scale` pixels to a point.
+    pub(super) fn paint(&mut self, figure: &Figure, scale: f32) {
+        figure.paint(&mut self.pixels, self.size[0], scale);
     }
 
     /// Waits for a texture of premultiplied RGBA bytes.
@@ -78,7 +90,8 @@ impl Image {
         gpu.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| failed(&error))?;
         let bytes = buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
         let rows = bytes.chunks(stride as usize).flat_map(|row| &row.as_chunks().0[..width as usize]);
-        Ok(Self { size, pixels: rows.map(|&pixel| straightened(pixel, texture.format().is_srgb())).collect() })
+        let pixels = rows.map(|&pixel| straightened(pixel, texture.format().is_srgb())).collect();
+        Ok(Self { size, pixels, warnings: Vec::new() })
     }
 }
 

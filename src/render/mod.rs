@@ -9,22 +9,34 @@
 //! # Ok::<(), loftsman::Error>(())
 //! ```
 
+mod annotations;
 mod camera;
 mod frame;
 mod gpu;
 mod image;
-mod net;
+mod lines;
 mod occlusion;
 mod passes;
 mod picture;
 mod renderer;
+mod scale;
 mod scene;
+mod splines;
 mod surface;
+mod upload;
 
 #[cfg(feature = "cli")]
-pub(crate) use self::camera::Camera;
+pub(crate) use self::annotations::caption;
 #[cfg(feature = "viewer")]
-pub(crate) use self::{gpu::Gpu, renderer::Target, scene::Scene};
+pub(crate) use self::{
+    annotations::annotations,
+    camera::Camera,
+    gpu::Gpu,
+    renderer::{Shot, Target},
+    scale::{Ranges, Scale},
+    scene::{Scene, Shadows},
+    upload::Uploaded,
+};
 pub use image::Image;
 pub use picture::{Background, Normals, Picture, Shading, View};
 pub use renderer::Renderer;

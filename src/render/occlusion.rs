@@ -37,6 +37,11 @@ pub(super) struct Occlusion {
 }
 
 impl Occlusion {
+    /// No shadows at all.
+    pub fn none() -> Self {
+        Self { floor_height: -FLOOR_REACH, floor: Vec::new(), views: [Mat3::IDENTITY; VIEWS], heights: Vec::new() }
+    }
+
     pub fn of(triangles: impl Iterator<Item = [Vec3; 3]>) -> Self {
         let (cloud, floor_height) = cloud(triangles);
         let views = std::array::from_fn(|view| {

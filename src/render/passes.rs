@@ -1,15 +1,15 @@
-//! Builds the pipelines for one kind of target, each when it is first used.
-
-use std::cell::OnceCell;
+//! The passes of a frame in their order, and their pipelines, each built when it is first used.
 
 use super::gpu::Gpu;
-use super::scene::Scene;
-use super::{Background, Picture, net, surface};
+use super::upload::Uploaded;
+use super::{Background, Picture, Shading, surface};
 
 pub(super) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
 /// What sets one pipeline apart from the others.
 pub(super) struct Recipe {
+    /// Recipes with the same name and constants are the same.
+    pub name: &'static str,
     /// WGSL with the entry points `vertex` and `fragment`.
     pub shader: &'static str,
     pub vertices: Option<wgpu::VertexBufferLayout<'static>>,
@@ -18,57 +18,76 @@ pub(super) struct Recipe {
     pub depth: wgpu::CompareFunction,
     /// Whether it writes depth and covers what is behind, or blends with it.
     pub is_solid: bool,
-    pub constants: &'static [(&'static str, f64)],
+    pub constants: Vec<(&'static str, f64)>,
 }
 
-const BACKDROP: Recipe = Recipe {
-    shader: concat!(include_str!("../../shaders/frame.wgsl"), include_str!("../../shaders/backdrop.wgsl")),
-    vertices: None,
-    topology: wgpu::PrimitiveTopology::TriangleList,
-    depth: wgpu::CompareFunction::Always,
-    is_solid: true,
-    constants: &[],
-};
+fn backdrop(picture: &Picture) -> Recipe {
+    Recipe {
+        name: "backdrop",
+        shader: concat!(include_str!("../../shaders/frame.wgsl"), include_str!("../../shaders/backdrop.wgsl")),
+        vertices: None,
+        topology: wgpu::PrimitiveTopology::TriangleList,
+        depth: wgpu::CompareFunction::Always,
+        is_solid: true,
+        constants: vec![("casts_shadow", f64::from(picture.shading == Shading::Studio))],
+    }
+}
 
+/// The pipelines for one kind of target.
 pub(super) struct Passes {
-    pub format: wgpu::TextureFormat,
-    pub samples: u32,
-    backdrop: OnceCell<wgpu::RenderPipeline>,
-    surface: OnceCell<wgpu::RenderPipeline>,
-    net: [OnceCell<wgpu::RenderPipeline>; 2],
+    format: wgpu::TextureFormat,
+    samples: u32,
+    built: Vec<(Recipe, wgpu::RenderPipeline)>,
 }
 
 impl Passes {
     pub fn new(format: wgpu::TextureFormat, samples: u32) -> Self {
-        Self { format, samples, backdrop: OnceCell::new(), surface: OnceCell::new(), net: Default::default() }
+        Self { format, samples, built: Vec::new() }
     }
 
-    pub fn record(&self, gpu: &Gpu, pass: &mut wgpu::RenderPass, scene: &Scene, picture: &Picture) {
-        pass.set_bind_group(1, &scene.shadows, &[]);
+    pub fn record(&mut self, gpu: &Gpu, pass: &mut wgpu::RenderPass, scene: &Uploaded, picture: &Picture) {
+        pass.set_bind_group(1, &scene.bindings, &[]);
         if picture.background != Background::None {
-            pass.set_pipeline(self.backdrop.get_or_init(|| self.build(gpu, BACKDROP)));
+            pass.set_pipeline(self.pipeline(gpu, backdrop(picture)));
             pass.draw(0..3, 0..1);
         }
-        pass.set_pipeline(self.surface.get_or_init(|| self.build(gpu, surface::RECIPE)));
-        scene.triangles.draw(pass);
-        for (pipeline, recipe) in self.net.iter().zip([net::HIDDEN, net::IN_FRONT]).filter(|_| picture.control_net) {
-            pass.set_pipeline(pipeline.get_or_init(|| self.build(gpu, recipe)));
-            scene.net.draw(pass);
+        pass.set_pipeline(self.pipeline(gpu, surface::recipe(picture)));
+        for part in &scene.parts {
+            pass.set_vertex_buffer(0, part.vertices.slice(..));
+            pass.set_index_buffer(part.indices.slice(..), wgpu::IndexFormat::Uint32);
+            pass.draw_indexed(0..part.corners, 0, 0..1);
+        }
+        for (overlay, lines, count) in scene.lines.iter().filter(|(overlay, ..)| overlay.is_in(picture)) {
+            pass.set_vertex_buffer(0, lines.slice(..));
+            for recipe in overlay.recipes() {
+                pass.set_pipeline(self.pipeline(gpu, recipe));
+                pass.draw(0..4, 0..*count);
+            }
         }
     }
 
-    fn build(&self, gpu: &Gpu, recipe: Recipe) -> wgpu::RenderPipeline {
+    fn pipeline(&mut self, gpu: &Gpu, recipe: Recipe) -> &wgpu::RenderPipeline {
+        let is_same = |(built, _): &(Recipe, _)| built.name == recipe.name && built.constants == recipe.constants;
+        let index = self.built.iter().position(is_same).unwrap_or_else(|| {
+            let pipeline = self.build(gpu, &recipe);
+            self.built.push((recipe, pipeline));
+            self.built.len() - 1
+        });
+        &self.built[index].1
+    }
+
+    fn build(&self, gpu: &Gpu, recipe: &Recipe) -> wgpu::RenderPipeline {
         let module = &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: None,
             source: wgpu::ShaderSource::Wgsl(recipe.shader.into()),
         });
-        let groups = [gpu.layout(&[Gpu::UNIFORM]), Scene::layout(gpu)];
+        let groups = [gpu.layout(&[Gpu::UNIFORM]), Uploaded::layout(gpu)];
         let layout = wgpu::PipelineLayoutDescriptor {
             label: None,
             bind_group_layouts: &groups.each_ref().map(Some),
             immediate_size: 0,
         };
-        let options = || wgpu::PipelineCompilationOptions { constants: recipe.constants, ..Default::default() };
+        let options = || wgpu::PipelineCompilationOptions { constants: &recipe.constants, ..Default::default() };
         let blend = (!recipe.is_solid).then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
         let buffers: Vec<_> = recipe.vertices.iter().cloned().map(Some).collect();
         gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {

@@ -7,6 +7,8 @@ use crate::Error;
 /// The longest side of a picture. Every adapter that wgpu runs on can draw 2048, and most this.
 const LONGEST_SIDE: u32 = 16_384;
 
+const MOST_STRIPES: u32 = 10_000;
+
 /// A side to look at the model from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -40,6 +42,14 @@ pub enum Shading {
     Normals,
     /// A colour for each face
     Faces,
+    /// Mirrored stripes, which break at a G0 join, kink at a G1 join and flow through a G2 join
+    Zebra,
+    /// Gaussian curvature: red where the surface is a bowl or a dome, blue where it is a saddle
+    Gaussian,
+    /// Mean curvature: red where the front bulges, blue where it is hollow
+    Mean,
+    /// The mesh's distance from the surface
+    Error,
 }
 
 /// Where a pixel's normal comes from.
@@ -47,8 +57,10 @@ pub enum Shading {
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Normals {
-    /// Blended from the mesh's vertices
+    /// From the surface itself, where the pixel's ray meets it
     #[default]
+    Exact,
+    /// Blended from the mesh's vertices
     Vertex,
     /// From the mesh's triangles
     Flat,
@@ -63,7 +75,7 @@ pub enum Background {
     Studio,
     /// One sRGB colour, with the model's shadow on it.
     Colour([u8; 3]),
-    /// Alpha 0, with no floor and no shadow.
+    /// Alpha 0, with no floor, shadow or legend.
     None,
 }
 
@@ -92,12 +104,26 @@ pub struct Picture {
     pub background: Background,
     /// Porcelain by default.
     pub shading: Shading,
-    /// The smoothest by default.
+    /// Exact by default.
     pub normals: Normals,
     /// Draws the triangles' edges.
     pub wireframe: bool,
     /// Draws the control points and the lines between them.
     pub control_net: bool,
+    /// Draws the lines at which faces end.
+    pub face_borders: bool,
+    /// Draws in red the borders that have no neighbour.
+    pub free_edges: bool,
+    /// Draws a short line along the normal at the vertices.
+    pub normal_lines: bool,
+    /// The values at the ends of the colour scale, in the model's units. By default they are found
+    /// from the model.
+    pub range: Option<[f64; 2]>,
+    /// How many dark stripes the zebra's room has from floor to ceiling; 12 by default.
+    pub stripes: u32,
+    /// How far the stripes are turned from level, in degrees. The default, 30, shows joins that run
+    /// across the picture as well as those that run up it.
+    pub stripe_angle: f64,
 }
 
 impl Default for Picture {
@@ -116,11 +142,22 @@ impl Default for Picture {
             normals: Normals::default(),
             wireframe: false,
             control_net: false,
+            face_borders: false,
+            free_edges: false,
+            normal_lines: false,
+            range: None,
+            stripes: 12,
+            stripe_angle: 30.0,
         }
     }
 }
 
 impl Picture {
+    /// Whether the surfaces are evaluated at each pixel.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.normals == Normals::Exact || matches!(self.shading, Shading::Gaussian | Shading::Mean | Shading::Error)
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         let complaint = if self.size.iter().any(|side| !(1..=LONGEST_SIDE).contains(side)) {
             format!("each side of a picture must be from 1 to {LONGEST_SIDE} pixels")
@@ -132,6 +169,10 @@ impl Picture {
             "the up direction must not be zero".into()
         } else if self.eye.is_some() && self.eye == self.target {
             "the eye and the target must differ".into()
+        } else if self.range.is_some_and(|[low, high]| !(low < high && (high - low).is_finite())) {
+            "the range must run from a lower number to a higher one".into()
+        } else if !(1..=MOST_STRIPES).contains(&self.stripes) || !self.stripe_angle.is_finite() {
+            format!("there must be from 1 to {MOST_STRIPES} stripes, at a finite angle")
         } else {
             return Ok(());
         };

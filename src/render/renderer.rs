@@ -1,15 +1,24 @@
 use std::sync::Arc;
 
+use glam::Vec2;
+use rustc_hash::FxHashMap;
+
+use super::annotations::annotations;
 use super::camera::Camera;
 use super::frame::Frame;
 use super::gpu::Gpu;
 use super::passes::{DEPTH_FORMAT, Passes};
-use super::scene::Scene;
-use super::{Image, Picture, Shading};
+use super::scale::{Ranges, Scale};
+use super::scene::{Scene, Shadows};
+use super::upload::Uploaded;
+use super::{Background, Image, Picture, Shading};
 use crate::{Error, Mesh, Model};
 
 /// Lines are a pixel wide in a picture up to this tall, and in proportion in a taller one.
 const LINE_SCALE_HEIGHT: f32 = 900.0;
+
+/// Text has its usual size in pictures between these two, and is in proportion in others.
+const TEXT_SCALE_SIZES: [Vec2; 2] = [Vec2::new(400.0, 300.0), Vec2::new(960.0, 720.0)];
 
 /// A texture to draw into.
 pub(crate) struct Target<'a> {
@@ -18,8 +27,19 @@ pub(crate) struct Target<'a> {
     pub line_scale: f32,
 }
 
+/// What to draw.
+#[derive(Clone, Copy)]
+pub(crate) struct Shot<'a> {
+    pub scene: &'a Uploaded,
+    pub camera: &'a Camera,
+    pub picture: &'a Picture,
+    pub scale: Option<Scale>,
+    pub chosen_face: Option<usize>,
+}
+
 /// The textures that are drawn into on the way to a target.
 struct Attachments {
+    kind: (wgpu::Extent3d, wgpu::TextureFormat, u32),
     depth: wgpu::TextureView,
     multisampled: Option<wgpu::TextureView>,
 }
@@ -29,8 +49,9 @@ pub struct Renderer {
     gpu: Arc<Gpu>,
     uniforms: wgpu::Buffer,
     bindings: wgpu::BindGroup,
-    /// Both are for the last target, and are made again when the next is unlike it.
-    passes: Option<Passes>,
+    /// By format and samples.
+    passes: FxHashMap<(wgpu::TextureFormat, u32), Passes>,
+    /// For the last target.
     attachments: Option<Attachments>,
 }
 
@@ -48,7 +69,7 @@ impl Renderer {
     pub(crate) fn on(gpu: Arc<Gpu>) -> Self {
         let uniforms = gpu.buffer(wgpu::BufferUsages::UNIFORM, &[0u8; size_of::<Frame>()]);
         let bindings = gpu.bind(&gpu.layout(&[Gpu::UNIFORM]), [uniforms.as_entire_binding()]);
-        Self { gpu, uniforms, bindings, passes: None, attachments: None }
+        Self { gpu, uniforms, bindings, passes: FxHashMap::default(), attachments: None }
     }
 
     /// The adapter's name and backend, for a report.
@@ -57,62 +78,79 @@ impl Renderer {
         format!("{} ({})", info.name, info.backend)
     }
 
-    /// Draws a mesh of `model`.
+    /// Draws a mesh of `model`, with a legend if the shading has a colour scale.
     ///
     /// # Errors
     ///
     /// If the picture's settings make no sense, or the adapter cannot draw it.
     pub fn draw(&mut self, model: &Model, mesh: &Mesh, picture: &Picture) -> Result<Image, Error> {
-        picture.check()?;
-        self.draw_from(&Camera::new(picture, model, mesh), model, mesh, picture)
+        Ok(self.draw_side_by_side(model, &[mesh], &[], picture)?.0)
     }
 
-    pub(crate) fn draw_from(
+    /// Draws one mesh or more from one camera and on one colour scale, which it also returns.
+    pub(crate) fn draw_side_by_side(
         &mut self,
-        camera: &Camera,
         model: &Model,
-        mesh: &Mesh,
+        meshes: &[&Mesh],
+        captions: &[Vec<String>],
         picture: &Picture,
-    ) -> Result<Image, Error> {
+    ) -> Result<(Image, Option<Scale>), Error> {
+        picture.check()?;
+        let size = [picture.size[0].div_ceil(meshes.len() as u32), picture.size[1]];
+        let camera = Camera::new(&Picture { size, ..picture.clone() }, model, meshes[0]);
+        let scale = Scale::new(picture, || Ranges::of(model, meshes));
+        let upload = |mesh: &&Mesh| {
+            let is_lit = matches!(picture.shading, Shading::Studio | Shading::Faces);
+            let shadows =
+                if is_lit { Shadows::of(model, mesh, camera.studio()) } else { Shadows::none(camera.studio()) };
+            Uploaded::new(&self.gpu, Scene::new(model, mesh, picture, Arc::new(shadows)))
+        };
+        let scenes: Vec<_> = meshes.iter().map(upload).collect();
+        let shot = |scene| Shot { scene, camera: &camera, picture, scale, chosen_face: None };
+        Ok((self.capture(&scenes.iter().map(shot).collect::<Vec<_>>(), captions)?, scale))
+    }
+
+    /// One shot or more, side by side in a picture of the first one's size.
+    pub(crate) fn capture(&mut self, shots: &[Shot], captions: &[Vec<String>]) -> Result<Image, Error> {
+        let (Shot { picture, scale, scene, .. }, count) = (shots[0], shots.len() as u32);
+        let [width, height] = picture.size;
+        let mut image = self.capture_one(&shots[0], [width.div_ceil(count), height])?;
+        for (index, shot) in (1..).zip(&shots[1..]).filter(|&(index, _)| index < width) {
+            image = image.beside(&self.capture_one(shot, [(width - index).div_ceil(count), height])?);
+        }
+        image.warnings.extend(scene.inexact.clone().filter(|_| picture.is_exact()));
+        if picture.background != Background::None {
+            let size = Vec2::new(width as f32, height as f32);
+            let [small, large] = TEXT_SCALE_SIZES.map(|usual| (size / usual).min_element());
+            let text_scale = small.min(large.max(1.0));
+            image.paint(&annotations(size / text_scale, captions, scale), text_scale);
+        }
+        Ok(image)
+    }
+
+    fn capture_one(&mut self, shot: &Shot, size: [u32; 2]) -> Result<Image, Error> {
         let longest = self.gpu.device.limits().max_texture_dimension_2d;
-        if picture.size.iter().any(|&side| side > longest) {
+        if size.iter().any(|&side| side > longest) {
             return Err(Error::Graphics(format!("this graphics adapter draws at most {longest} pixels a side")));
         }
-        let scene = Scene::new(&self.gpu, model, mesh, camera.studio(), picture.wireframe);
         // Normals are data, and the way through linear light and back would round them.
-        let format = if picture.shading == Shading::Normals {
+        let format = if shot.picture.shading == Shading::Normals {
             wgpu::TextureFormat::Rgba8Unorm
         } else {
             wgpu::TextureFormat::Rgba8UnormSrgb
         };
-        let texture = self.gpu.texture(
-            picture.size,
-            format,
-            1,
-            wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
-        );
-        self.render(
-            &scene,
-            camera,
-            picture,
-            &Target { texture: &texture, line_scale: (picture.size[1] as f32 / LINE_SCALE_HEIGHT).max(1.0) },
-        )?;
+        let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
+        let texture = self.gpu.texture(size, format, 1, usage);
+        self.render(shot, &Target { texture: &texture, line_scale: (size[1] as f32 / LINE_SCALE_HEIGHT).max(1.0) })?;
         Image::read(&self.gpu, &texture)
     }
 
-    pub(crate) fn render(
-        &mut self,
-        scene: &Scene,
-        camera: &Camera,
-        picture: &Picture,
-        target: &Target,
-    ) -> Result<(), Error> {
-        let (gpu, format, samples) = (&*self.gpu, target.texture.format(), if picture.multisample { 4 } else { 1 });
-        if self.passes.take_if(|passes| (passes.format, passes.samples) != (format, samples)).is_some() {
-            self.attachments = None;
-        }
-        self.attachments.take_if(|attachments| attachments.depth.texture().size() != target.texture.size());
-        let passes = self.passes.get_or_insert_with(|| Passes::new(format, samples));
+    pub(crate) fn render(&mut self, shot: &Shot, target: &Target) -> Result<(), Error> {
+        let (gpu, format, samples) =
+            (&*self.gpu, target.texture.format(), if shot.picture.multisample { 4 } else { 1 });
+        let kind = (target.texture.size(), format, samples);
+        self.attachments.take_if(|attachments| attachments.kind != kind);
+        let passes = self.passes.entry((format, samples)).or_insert_with(|| Passes::new(format, samples));
         let attachments = self.attachments.get_or_insert_with(|| {
             let size = [target.texture.width(), target.texture.height()];
             let attachment = |format| {
@@ -120,12 +158,13 @@ impl Renderer {
                     .create_view(&Default::default())
             };
             Attachments {
+                kind,
                 depth: attachment(DEPTH_FORMAT),
-                multisampled: picture.multisample.then(|| attachment(format)),
+                multisampled: (samples > 1).then(|| attachment(format)),
             }
         });
 
-        gpu.queue.write_buffer(&self.uniforms, 0, bytemuck::bytes_of(&Frame::new(scene, camera, picture, target)));
+        gpu.queue.write_buffer(&self.uniforms, 0, bytemuck::bytes_of(&Frame::new(shot, target)));
         let view = target.texture.create_view(&Default::default());
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
@@ -146,7 +185,7 @@ impl Renderer {
             ..Default::default()
         });
         pass.set_bind_group(0, &self.bindings, &[]);
-        passes.record(gpu, &mut pass, scene, picture);
+        passes.record(gpu, &mut pass, shot.scene, shot.picture);
         drop(pass);
         gpu.queue.submit([encoder.finish()]);
         gpu.check()

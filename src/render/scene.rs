@@ -1,11 +1,14 @@
-//! A model and its mesh on the GPU.
+//! A model and its mesh in the form that the GPU takes. Making it needs no device, so any thread can.
+
+use std::sync::Arc;
 
 use glam::{DMat3, DVec3, Vec3};
 
-use super::gpu::Gpu;
-use super::net::Net;
-use super::occlusion::{FLOOR_SIZE, MAP_SIZE, MAPS_ACROSS, Occlusion};
-use super::surface::Triangles;
+use super::Picture;
+use super::lines::{self, Lines};
+use super::occlusion::Occlusion;
+use super::splines::Splines;
+use super::surface::{self, Part};
 use crate::{Mesh, Model};
 
 /// The change to scene units, in which a model of any size and place suits `f32`.
@@ -16,6 +19,11 @@ pub(super) struct Placement {
 }
 
 impl Placement {
+    pub fn new(model: &Model) -> Self {
+        let bounds = model.bounds();
+        Self { centre: bounds.centre(), radius: (bounds.diagonal() / 2.0).max(f64::MIN_POSITIVE) }
+    }
+
     pub fn exact(&self, point: DVec3) -> DVec3 {
         (point - self.centre) / self.radius
     }
@@ -25,58 +33,54 @@ impl Placement {
     }
 }
 
+/// The frame that the lamps stand in, and what a mesh hides from them. This is the slow part of a scene.
+pub(crate) struct Shadows {
+    pub(super) studio: DMat3,
+    pub(super) occlusion: Occlusion,
+}
+
+impl Shadows {
+    pub fn of(model: &Model, mesh: &Mesh, studio: DMat3) -> Self {
+        let (placement, to_studio) = (Placement::new(model), studio.transpose().as_mat3());
+        let points: Vec<Vec3> = mesh.positions().iter().map(|&point| to_studio * placement.of(point)).collect();
+        let triangles = mesh.triangles().iter().map(|triangle| triangle.map(|vertex| points[vertex as usize]));
+        Self { studio, occlusion: Occlusion::of(triangles) }
+    }
+
+    pub fn none(studio: DMat3) -> Self {
+        Self { studio, occlusion: Occlusion::none() }
+    }
+}
+
 pub(crate) struct Scene {
     pub(super) placement: Placement,
-    pub(super) studio_from_scene: DMat3,
-    pub(super) floor_height: f32,
-    pub(super) shadows: wgpu::BindGroup,
-    pub(super) triangles: Triangles,
-    pub(super) net: Net,
+    pub(super) shadows: Arc<Shadows>,
+    pub(super) parts: Vec<Part>,
+    pub(super) has_wireframe: bool,
+    pub(super) splines: Splines,
+    pub(super) lines: Vec<Lines>,
+    /// How far along a ray the surface may be from the mesh: at an outline, the half chord of the error.
+    pub(super) reach: f32,
 }
 
 impl Scene {
-    /// The lamps stand in the frame `studio`. Only a scene made with `wireframe` can show one.
-    pub fn new(gpu: &Gpu, model: &Model, mesh: &Mesh, studio: DMat3, wireframe: bool) -> Self {
-        let bounds = model.bounds();
-        let placement = Placement { centre: bounds.centre(), radius: (bounds.diagonal() / 2.0).max(f64::MIN_POSITIVE) };
-        let to_studio = studio.transpose().as_mat3();
-        let points: Vec<Vec3> = mesh.positions().iter().map(|&point| to_studio * placement.of(point)).collect();
-        let occlusion =
-            Occlusion::of(mesh.triangles().iter().map(|triangle| triangle.map(|vertex| points[vertex as usize])));
+    /// A scene can show any shading, but only the overlays of this `picture`.
+    pub fn new(model: &Model, mesh: &Mesh, picture: &Picture, shadows: Arc<Shadows>) -> Self {
+        let placement = Placement::new(model);
+        let error = (mesh.error_bound() / placement.radius).clamp(1e-6, 1.0);
         Self {
             placement,
-            studio_from_scene: studio.transpose(),
-            floor_height: occlusion.floor_height,
-            shadows: shadows(gpu, &occlusion),
-            triangles: Triangles::new(gpu, mesh, placement, wireframe),
-            net: Net::new(gpu, model, placement),
+            shadows,
+            parts: surface::parts(model, mesh, placement, picture.wireframe),
+            has_wireframe: picture.wireframe,
+            splines: Splines::new(model, placement),
+            lines: lines::of(model, mesh, picture, placement),
+            reach: (2.0 * error.sqrt()) as f32,
         }
     }
 
-    pub(super) fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
-        let texture = |filterable| wgpu::BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable },
-            view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled: false,
-        };
-        gpu.layout(&[
-            Gpu::UNIFORM,
-            texture(false),
-            texture(true),
-            wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
-        ])
+    /// Says which faces cannot be shaded exactly, if any.
+    pub fn inexact(&self) -> Option<String> {
+        self.splines.warning.clone()
     }
-}
-
-fn shadows(gpu: &Gpu, occlusion: &Occlusion) -> wgpu::BindGroup {
-    let views = gpu.buffer(
-        wgpu::BufferUsages::UNIFORM,
-        &occlusion.views.map(|view| [view.x_axis, view.y_axis, view.z_axis].map(|axis| axis.extend(0.0))),
-    );
-    let heights = gpu.image(MAPS_ACROSS * MAP_SIZE, wgpu::TextureFormat::Rgba32Float, &occlusion.heights);
-    let floor = gpu.image(FLOOR_SIZE, wgpu::TextureFormat::Rg8Unorm, &occlusion.floor);
-    let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
-    let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor { mag_filter, min_filter, ..Default::default() });
-    let (heights, floor) = (wgpu::BindingResource::TextureView(&heights), wgpu::BindingResource::TextureView(&floor));
-    gpu.bind(&Scene::layout(gpu), [views.as_entire_binding(), heights, floor, wgpu::BindingResource::Sampler(&sampler)])
 }

@@ -52,6 +52,11 @@ impl Surface {
         &self.knots
     }
 
+    /// The least and the greatest parameters in use.
+    pub fn domain(&self) -> [DVec2; 2] {
+        [0, 1].map(|end| DVec2::from(self.knots.each_ref().map(|knots| knots.domain()[end])))
+    }
+
     /// The control points, not multiplied by their weights.
     pub fn points(&self) -> &[DVec3] {
         &self.control.points
@@ -80,7 +85,7 @@ impl Surface {
 
     /// As [`Self::point_and_tangents`], with the choice of which side of a knot line to be on.
     pub(crate) fn point_and_tangents_in(&self, spans: [Span; 2], uv: DVec2) -> [DVec3; 3] {
-        let origin = self.control.points[self.index(spans, [0, 0])];
+        let origin = self.control_point_of(spans);
         let [value, du, dv] = [[0, 0], [1, 0], [0, 1]].map(|orders| self.combine(spans, origin, uv, orders));
         let point = value.truncate() / value.w;
         [origin + point, (du.truncate() - point * du.w) / value.w, (dv.truncate() - point * dv.w) / value.w]
@@ -131,7 +136,7 @@ impl Surface {
     /// One Bézier patch over the unit square for each pair of knot spans, with u running fastest.
     pub fn bezier_patches(&self) -> Vec<Self> {
         let extract = |spans| {
-            let origin = self.control.points[self.index(spans, [0, 0])];
+            let origin = self.control_point_of(spans);
             let patch = self.patch(spans, origin);
             Self { knots: patch.degree.map(Knots::bezier), control: self.control.like(&patch.net, origin) }
         };
@@ -140,6 +145,11 @@ impl Surface {
 
     pub(crate) fn span_pairs(&self) -> impl Iterator<Item = [Span; 2]> + '_ {
         self.knots[1].spans().flat_map(|v| self.knots[0].spans().map(move |u| [u, v]))
+    }
+
+    /// The first control point that acts on a pair of spans: a nearby origin for them.
+    pub(crate) fn control_point_of(&self, spans: [Span; 2]) -> DVec3 {
+        self.control.points[self.index(spans, [0, 0])]
     }
 
     /// The Bézier form of one pair of spans, about `origin`.

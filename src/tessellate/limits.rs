@@ -37,9 +37,7 @@ pub(super) struct Limits {
 impl Limits {
     pub fn new(options: &Options, model: &Model) -> Result<Self, Error> {
         check(options)?;
-        let are_defaults = [options.max_angle, options.max_edge] == [None; 2]
-            && options.tolerance.is_none()
-            && options.segments.is_none();
+        let are_defaults = !options.has_limit() && options.segments.is_none();
         let size = || model.bounds().diagonal();
         let tolerance = match options.tolerance.or(are_defaults.then_some(Tolerance::DEFAULT)) {
             Some(Tolerance::Absolute(distance)) => distance,

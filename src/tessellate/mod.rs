@@ -6,6 +6,8 @@ mod bound;
 mod budget;
 mod buffer;
 mod chart;
+#[cfg(feature = "cli")]
+mod compare;
 mod forecast;
 mod form;
 mod gauge;
@@ -21,6 +23,8 @@ mod uniform;
 
 use rayon::prelude::*;
 
+#[cfg(feature = "cli")]
+pub(crate) use compare::{Equal, Timed};
 pub use options::{Method, Options, Progress, Tolerance};
 
 use self::budget::{Budget, Halt};

@@ -27,6 +27,15 @@ pub enum Tolerance {
 
 impl Tolerance {
     pub(crate) const DEFAULT: Self = Self::Relative(2e-4);
+
+    /// In the units of a model whose box has this diagonal.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn distance(self, size: f64) -> f64 {
+        match self {
+            Self::Absolute(distance) => distance,
+            Self::Relative(share) => share * size,
+        }
+    }
 }
 
 /// The limits that a mesh must keep.
@@ -85,6 +94,15 @@ impl Options {
     /// A uniform mesh with `count` × `count` cells in each Bézier patch or knot span.
     pub fn segments(count: usize) -> Self {
         Self { method: Method::Uniform, segments: Some(count), ..Self::default() }
+    }
+
+    pub(crate) fn has_limit(&self) -> bool {
+        self.tolerance.is_some() || self.max_angle.is_some() || self.max_edge.is_some()
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn without_limits(&self) -> Self {
+        Self { tolerance: None, max_angle: None, max_edge: None, ..self.clone() }
     }
 }
 

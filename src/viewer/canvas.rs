@@ -7,14 +7,14 @@ use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use crate::Error;
-use crate::render::{Gpu, Renderer, Target};
+use crate::render::Gpu;
 
 /// A surface that fails this many frames in a row is not coming back.
 const MOST_FAILURES: u32 = 100;
 
 pub(super) struct Canvas {
     pub gpu: Arc<Gpu>,
-    renderer: Renderer,
+    pub format: wgpu::TextureFormat,
     instance: wgpu::Instance,
     /// `None` once it is lost, and the size that it is configured for if it is.
     surface: Option<(wgpu::Surface<'static>, Option<[u32; 2]>)>,
@@ -36,8 +36,12 @@ impl Canvas {
         )));
         let surface = instance.create_surface(Arc::clone(&window)).map_err(|_| Gpu::none_found())?;
         let gpu = Arc::new(Gpu::new(&instance, Some(&surface))?);
+        // egui blends in sRGB, and wants a target that leaves its values alone.
+        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
+        let format = formats.iter().find(|format| plain.contains(format)).or(formats.first());
         Ok(Self {
-            renderer: Renderer::on(Arc::clone(&gpu)),
+            format: *format.ok_or_else(|| failed("the adapter cannot show it"))?,
             gpu,
             instance,
             surface: Some((surface, None)),
@@ -47,7 +51,7 @@ impl Canvas {
     }
 
     /// Draws one frame if the window can show one, and asks for another try if that may help.
-    pub fn draw(&mut self, paint: impl FnOnce(&mut Renderer, &Target) -> Result<(), Error>) -> Result<(), Error> {
+    pub fn draw(&mut self, paint: impl FnOnce(&wgpu::Texture)) -> Result<(), Error> {
         let longest = self.gpu.device.limits().max_texture_dimension_2d;
         let size = <[u32; 2]>::from(self.window.inner_size()).map(|side| side.min(longest));
         if size.contains(&0) {
@@ -61,9 +65,7 @@ impl Canvas {
             let mut configuration = surface
                 .get_default_config(&self.gpu.adapter, size[0], size[1])
                 .ok_or_else(|| failed("the adapter cannot show it"))?;
-            let formats = surface.get_capabilities(&self.gpu.adapter).formats;
-            configuration.format =
-                formats.into_iter().find(wgpu::TextureFormat::is_srgb).unwrap_or(configuration.format);
+            configuration.format = self.format;
             configuration.present_mode = wgpu::PresentMode::AutoVsync;
             surface.configure(&self.gpu.device, &configuration);
         }
@@ -71,10 +73,7 @@ impl Canvas {
         use wgpu::CurrentSurfaceTexture as Current;
         match surface.get_current_texture() {
             Current::Success(frame) | Current::Suboptimal(frame) => {
-                paint(
-                    &mut self.renderer,
-                    &Target { texture: &frame.texture, line_scale: self.window.scale_factor() as f32 },
-                )?;
+                paint(&frame.texture);
                 self.window.pre_present_notify();
                 self.gpu.queue.present(frame);
                 self.failures = 0;

@@ -1,21 +1,47 @@
-//! The window. [`state`] is all that input changes, and needs no window; the rest carries it out.
+//! The window. [`state`] is all that input changes, and [`ui`] lays it out; neither needs a window or
+//! a graphics device. [`window`] and [`painter`] put them on the screen.
 
-mod app;
 mod canvas;
+mod chooser;
+mod command;
+mod document;
+mod files;
+mod history;
 mod orbit;
+mod painter;
+mod pick;
+mod pointer;
+mod prepare;
+mod settings;
+mod source;
 mod state;
-mod worker;
+mod task;
+#[cfg(test)]
+mod tests;
+mod ui;
+mod watch;
+mod window;
 
 use winit::event_loop::EventLoop;
 
-use self::app::App;
-use self::state::State;
-use self::worker::Delivery;
+pub(crate) use self::source::Source;
+use self::window::{App, Wake};
 use crate::render::Picture;
 use crate::{Error, Model, Options};
 
+/// What the viewer opens with.
+pub(crate) struct Launch {
+    /// Where `model` came from.
+    pub sources: Vec<Source>,
+    pub model: Model,
+    pub options: Options,
+    pub picture: Picture,
+    /// Whether to read the files again when they change.
+    pub watch: bool,
+}
+
 /// A connection to the window system.
-pub(crate) struct Display(EventLoop<Delivery>);
+pub(crate) struct Display(EventLoop<Wake>);
 
 impl Display {
     pub fn open() -> Option<Self> {
@@ -23,8 +49,8 @@ impl Display {
     }
 
     /// Returns when the window is closed.
-    pub fn show(self, name: String, model: Model, options: Options, picture: Picture) -> Result<(), Error> {
-        let mut app = App::new(State::new(name, model, options, picture), self.0.create_proxy());
+    pub fn show(self, launch: Launch) -> Result<(), Error> {
+        let mut app = App::new(launch, self.0.create_proxy());
         self.0.run_app(&mut app).map_err(|error| Error::Graphics(format!("the window failed: {error}")))?;
         app.failure.map_or(Ok(()), Err)
     }

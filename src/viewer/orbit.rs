@@ -1,19 +1,51 @@
-//! How the pointer moves the camera. Distances on the screen are in heights of the window.
+//! How the pointer moves the camera. A place on the screen is counted from the picture's middle, in
+//! heights of the picture, with y down.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
+use super::pick::Ray;
 use crate::render::Camera;
 
 /// One notch of the wheel scales the distance by this.
 const ZOOM_STEP: f64 = 0.88;
 
 /// The camera's distance stays within these multiples of the model's size. `f32` shows nothing closer.
-const DISTANCE_RANGE: [f64; 2] = [1e-5, 1e3];
+const DISTANCE_RANGE: [f64; 2] = [3e-5, 1e3];
+
+/// The near plane and the pace of a pan go by the target, so it is kept within this factor of the
+/// depth of what is zoomed towards.
+const TARGET_SLACK: f64 = 4.0;
 
 impl Camera {
-    /// A drag across the window's height is half a turn; y is down.
+    /// How far in front of the eye a point is. In a parallel view, all count as being at the target.
+    fn depth(&self, point: DVec3) -> f64 {
+        self.distance - if self.orthographic { 0.0 } else { (point - self.target).dot(self.axes().z_axis) }
+    }
+
+    /// `None` behind the eye.
+    pub(super) fn project(&self, point: DVec3) -> Option<DVec2> {
+        let (seen, depth) = (self.axes().transpose() * (point - self.target), self.depth(point));
+        (depth > 0.0).then(|| DVec2::new(seen.x, -seen.y) / (2.0 * self.slope * depth))
+    }
+
+    /// The step in space that moves `point` by `drag` on the screen and no nearer.
+    pub(super) fn step(&self, point: DVec3, drag: DVec2) -> DVec3 {
+        self.axes() * DVec3::new(drag.x, -drag.y, 0.0) * (2.0 * self.slope * self.depth(point))
+    }
+
+    pub(super) fn ray(&self, place: DVec2) -> Ray {
+        let (aside, ahead) = (self.step(self.target, place), -self.axes().z_axis);
+        let (direction, start) = if self.orthographic {
+            (ahead, f64::NEG_INFINITY)
+        } else {
+            ((ahead + aside / self.distance).normalize(), -aside.length().hypot(self.distance))
+        };
+        Ray { origin: self.target + aside, direction, start }
+    }
+
+    /// A drag across the picture's height is half a turn.
     pub(super) fn orbit(&mut self, drag: DVec2) {
         self.yaw -= drag.x * PI;
         self.pitch = (self.pitch + drag.y * PI).clamp(-FRAC_PI_2, FRAC_PI_2);
@@ -21,16 +53,21 @@ impl Camera {
 
     /// What is at the target's depth follows the pointer.
     pub(super) fn pan(&mut self, drag: DVec2) {
-        let axes = self.axes();
-        self.target += (axes.y_axis * drag.y - axes.x_axis * drag.x) * (2.0 * self.half_height());
+        self.target -= self.step(self.target, drag);
     }
 
-    /// What is at the target's depth under `pointer`, counted from the middle, stays under it.
-    pub(super) fn zoom(&mut self, notches: f64, pointer: DVec2, model_size: f64) {
+    /// Scales the view about `anchor`, which so stays where it is on the screen and is never passed.
+    pub(super) fn zoom(&mut self, notches: f64, anchor: DVec3, model_size: f64) {
+        let depth = self.depth(anchor);
+        let distance = self.distance.clamp(depth / TARGET_SLACK, depth * TARGET_SLACK);
+        self.target += self.axes().z_axis * (self.distance - distance);
         let [nearest, farthest] = DISTANCE_RANGE.map(|share| share * model_size);
-        self.pan(-pointer);
-        self.distance =
-            (self.distance * ZOOM_STEP.powf(notches)).clamp(nearest.min(self.distance), farthest.max(self.distance));
-        self.pan(pointer);
+        self.distance = (distance * ZOOM_STEP.powf(notches)).clamp(nearest.min(distance), farthest.max(distance));
+        self.target = anchor + (self.target - anchor) * (self.distance / distance);
+    }
+
+    /// Brings `pivot` to the middle at the size that it has.
+    pub(super) fn pivot_on(&mut self, pivot: DVec3) {
+        (self.distance, self.target) = (self.depth(pivot), pivot);
     }
 }

@@ -1,191 +1,281 @@
-//! What the viewer shows, and what each input does to it.
+//! What the viewer shows, and what each command does to it.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
+use clap::ValueEnum;
 use glam::DVec2;
 
-use crate::render::{Camera, Normals, Picture, Shading};
-use crate::{Mesh, Method, Model, Options, Tolerance};
+use super::Launch;
+use super::chooser::{Chooser, Purpose};
+use super::command::Command;
+use super::document::{Document, Handle};
+use super::files::{Files, Leaving};
+use super::pick::Hit;
+use super::pointer::Gesture;
+use super::prepare::{Order, Prepared, Shown, prepare};
+use super::settings::{Settings, TOLERANCES};
+use super::task::Task;
+use crate::figure::Axes;
+use crate::render::{Camera, Picture, Scale, Scene, caption};
+use crate::tessellate::Equal;
+use crate::{Method, Progress};
 
-pub(super) const KEYS: &str = "\
-drag: orbit   middle or Shift drag: pan   wheel: zoom   R: reframe   O: orthographic   Esc: quit
-Tab: next model   M: method   + and -: finer, coarser   W: wireframe   C: control net   S: shading   N: normals";
-
-/// A step of fineness about doubles the triangles; this many steps go each way.
-const FINENESS_STEPS: i32 = 8;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Drag {
-    Orbit,
-    Pan,
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Selection {
+    Point(Hit),
+    Handle(Handle),
 }
 
-/// Positions are in pixels from the top left corner.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Input {
-    Press(Drag),
-    Release,
-    Move(DVec2),
-    Wheel(f64),
-    /// A key by its lower-case character; Tab is `\t`.
-    Key(char),
-    Resize([u32; 2]),
+pub(super) enum Dialog {
+    Help,
+    Choose(Chooser),
+    /// Asks what is to become of the edits.
+    Unsaved(Leaving),
 }
 
-/// What has to be done about an input.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Effect {
-    Nothing,
-    Redraw,
-    Remesh,
-}
-
-/// All that another thread needs to make what is shown.
-pub(super) struct Order {
-    pub model: Arc<Model>,
-    pub options: Options,
-    pub picture: Picture,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Tone {
+    Plain,
+    Warning,
+    Error,
 }
 
 pub(super) struct State {
-    /// The model that was asked for, then the built-in ones.
-    models: Vec<(String, Arc<Model>)>,
-    current: usize,
-    options: Options,
-    fineness: i32,
+    /// Other threads wake the window through this.
+    pub window: egui::Context,
+    pub document: Document,
+    pub settings: Settings,
+    /// Its size is one pane's, in pixels.
     pub picture: Picture,
-    /// The model on the screen, its mesh and the camera, once the first mesh has come.
-    shown: Option<(Arc<Model>, Arc<Mesh>, Camera)>,
-    pointer: DVec2,
-    drag: Option<Drag>,
+    pub files: Files,
+
+    pub shown: Option<Shown>,
+    /// The scenes of `shown`, until the painter takes them.
+    pub fresh_scenes: Option<Vec<Scene>>,
+    ordered: Option<Order>,
+    meshing: Option<Task<Prepared>>,
+    /// Why the last order came to nothing.
+    pub mesh_failure: Option<String>,
+    /// Whether `shown` is still of the document that was open before, and if so whether its camera is to stay.
+    pub outdated: Option<bool>,
+
+    pub camera: Option<Camera>,
+    /// Until the camera is moved by hand, it keeps the model framed in a pane of any shape.
+    pub is_framed: bool,
+    pub gesture: Option<Gesture>,
+    pub last_click: Option<(f64, DVec2)>,
+    /// When the camera was last moved.
+    pub moved_at: f64,
+    pub selection: Option<Selection>,
+
+    /// The face whose uv plane is shown, if `shows_uv_plane`.
+    pub face: usize,
+    pub shows_uv_plane: bool,
+    /// The part of a face's uv plane that has been zoomed to.
+    pub uv_view: Option<(usize, Axes)>,
+    /// `None` until the window's width has decided it.
+    pub shows_panel: Option<bool>,
+    pub dialog: Option<Dialog>,
+    /// What the last thing that was done had to say.
+    pub notices: Vec<(Tone, String)>,
 }
 
 impl State {
-    pub fn new(name: String, model: Model, options: Options, picture: Picture) -> Self {
-        let others = Model::BUILT_IN
-            .iter()
-            .filter(|&&other| other != name)
-            .filter_map(|&name| Some((name.to_owned(), Arc::new(Model::built_in(name)?))));
-        let models = [(name.clone(), Arc::new(model))].into_iter().chain(others).collect();
-        Self { models, current: 0, options, fineness: 0, picture, shown: None, pointer: DVec2::ZERO, drag: None }
-    }
-
-    pub fn camera(&self) -> Option<&Camera> {
-        self.shown.as_ref().map(|shown| &shown.2)
-    }
-
-    pub fn order(&self) -> Order {
-        let (mut options, factor) = (self.options.clone(), 0.5f64.powi(self.fineness));
-        let has_limit = options.tolerance.is_some() || options.max_angle.is_some() || options.max_edge.is_some();
-        options.segments = options.segments.filter(|_| options.method == Method::Uniform);
-        if !has_limit && options.segments.is_none() && self.fineness != 0 {
-            options.tolerance = Some(Tolerance::DEFAULT);
+    pub fn new(Launch { sources, model, options, picture, watch }: Launch, window: egui::Context) -> Self {
+        Self {
+            notices: model.warnings().iter().map(|warning| (Tone::Warning, warning.clone())).collect(),
+            files: Files::new(watch, &sources, &window),
+            window,
+            document: Document::new(sources, model),
+            settings: Settings::new(&options),
+            picture,
+            shown: None,
+            fresh_scenes: None,
+            ordered: None,
+            meshing: None,
+            mesh_failure: None,
+            outdated: None,
+            camera: None,
+            is_framed: false,
+            gesture: None,
+            last_click: None,
+            moved_at: f64::NEG_INFINITY,
+            selection: None,
+            face: 0,
+            shows_uv_plane: false,
+            uv_view: None,
+            shows_panel: None,
+            dialog: None,
         }
-        options.tolerance = options.tolerance.map(|tolerance| match tolerance {
-            Tolerance::Absolute(distance) => Tolerance::Absolute(distance * factor),
-            Tolerance::Relative(share) => Tolerance::Relative(share * factor),
-        });
-        options.max_angle = options.max_angle.map(|angle| angle * factor.sqrt());
-        options.max_edge = options.max_edge.map(|length| length * factor.sqrt());
-        options.segments = options.segments.map(|count| (count as f64 / factor.sqrt()).round().max(1.0) as usize);
-        Order { model: Arc::clone(&self.models[self.current].1), options, picture: self.picture.clone() }
     }
 
-    /// Takes a finished mesh. `framing` is the camera for it, should its model be new on the screen.
-    pub fn show(&mut self, model: Arc<Model>, mesh: Arc<Mesh>, framing: Camera) {
-        let kept = self.shown.take().filter(|shown| Arc::ptr_eq(&shown.0, &model)).map(|shown| shown.2);
-        self.shown = Some((model, mesh, kept.unwrap_or(framing)));
+    /// What is shown, if its faces and control points are the document's.
+    pub fn shown_document(&self) -> Option<&Shown> {
+        self.shown.as_ref().filter(|_| self.outdated.is_none())
     }
 
-    /// `note` takes the place of the mesh's figures.
-    pub fn title(&self, note: Option<&str>) -> String {
-        let figures = self.shown.as_ref().map(|(_, mesh, _)| {
-            let method =
-                mesh.segments().map_or("adaptive".into(), |segments| format!("uniform {segments} × {segments}"));
-            let shortfall = mesh.shortfalls().first().map(|shortfall| format!("; {shortfall}")).unwrap_or_default();
-            format!("{method}, {} triangles within {:.1e}{shortfall}", mesh.triangles().len(), mesh.error_bound())
-        });
-        format!("{}: {} - Loftsman", self.models[self.current].0, note.or(figures.as_deref()).unwrap_or_default())
+    pub fn meshing(&self) -> Option<&Progress> {
+        self.meshing.as_ref().map(|task| &task.progress)
     }
 
-    pub fn handle(&mut self, input: Input) -> Effect {
-        let size = DVec2::from(self.picture.size.map(f64::from));
-        match (input, &mut self.shown) {
-            (Input::Press(drag), _) => self.drag = Some(drag),
-            (Input::Release, _) => self.drag = None,
-            (Input::Resize(size), _) if !size.contains(&0) => {
-                self.picture.size = size;
-                return Effect::Redraw;
-            }
-            (Input::Key(key), _) => return self.press(key),
-            (Input::Move(to), shown) => {
-                let step = (to - std::mem::replace(&mut self.pointer, to)) / size.y;
-                if let (Some(drag), Some((_, _, camera))) = (self.drag, shown) {
-                    if drag == Drag::Orbit {
-                        camera.orbit(step)
-                    } else {
-                        camera.pan(step)
-                    }
-                    return Effect::Redraw;
+    pub fn scale(&self) -> Option<Scale> {
+        self.shown.as_ref().and_then(|shown| Scale::new(&self.picture, || shown.ranges))
+    }
+
+    /// One for each pane of a comparison.
+    pub fn captions(&self) -> Vec<Vec<String>> {
+        let panes = self.shown.iter().filter(|shown| shown.panes.len() > 1).flat_map(|shown| &shown.panes);
+        panes.map(|pane| caption(&pane.timed)).collect()
+    }
+
+    pub fn complain(&mut self, error: impl Display) {
+        self.notices = vec![(Tone::Error, error.to_string())];
+    }
+
+    pub fn title(&self) -> String {
+        let figures = |shown: &Shown| {
+            let panes = shown.panes.iter().map(|pane| caption(&pane.timed)[..3].join(", ").to_lowercase());
+            panes.collect::<Vec<_>>().join(" | ")
+        };
+        let status = match self.shown_document() {
+            _ if self.meshing.is_some() => "meshing".into(),
+            Some(shown) if self.mesh_failure.is_none() => figures(shown),
+            _ => "no mesh".into(),
+        };
+        let name = self.document.name().replace(char::is_control, "?");
+        format!("{}{name}: {status} - Loftsman", if self.document.is_modified() { "*" } else { "" })
+    }
+
+    /// Takes in what other threads have finished.
+    pub fn receive(&mut self) {
+        self.receive_files();
+        match Task::finish(&mut self.meshing) {
+            Some(Ok(Prepared { shown, scenes, camera })) => {
+                if let Some(camera) = camera {
+                    (self.camera, self.is_framed) = (Some(camera), self.picture.eye.is_none());
+                }
+                self.face = self.face.min(shown.order.model.faces().len().saturating_sub(1));
+                (self.shown, self.fresh_scenes) = (Some(shown), Some(scenes));
+                (self.outdated, self.mesh_failure) = (None, None);
+                if camera.is_some() && self.is_framed {
+                    self.reframe();
                 }
             }
-            (Input::Wheel(notches), Some((model, _, camera))) => {
-                camera.zoom(notches, (self.pointer - size / 2.0) / size.y, model.bounds().diagonal());
-                return Effect::Redraw;
+            Some(Err(error)) => {
+                self.mesh_failure = Some(error.to_string());
+                self.shown.take_if(|_| self.outdated == Some(false));
             }
-            _ => {}
+            None => {}
         }
-        Effect::Nothing
     }
 
-    fn press(&mut self, key: char) -> Effect {
-        let picture = &mut self.picture;
-        match key {
-            '\t' => {
-                self.current = (self.current + 1) % self.models.len();
-                // A camera from the command line was meant for the first model.
-                (picture.eye, picture.target, picture.up) = (None, None, None);
-            }
-            'm' => {
-                self.options.method =
-                    if self.options.method == Method::Uniform { Method::Adaptive } else { Method::Uniform }
-            }
-            '+' | '=' if self.fineness < FINENESS_STEPS => self.fineness += 1,
-            '-' | '_' if self.fineness > -FINENESS_STEPS => self.fineness -= 1,
-            // A wireframe needs other buffers.
-            'w' => picture.wireframe ^= true,
-            _ => return self.change_look(key),
+    /// Starts on what is wanted now, unless that has been done, in the place of any older work.
+    pub fn order(&mut self) {
+        let order = Order {
+            model: Arc::clone(&self.document.model),
+            settings: self.settings,
+            picture: self.picture.clone(),
+            is_draft: self.document.is_editing(),
+        };
+        // Drafts are let finish, or a steady drag would never show one.
+        let waits = |last: &Order| last.is_draft && order.is_draft && self.meshing.is_some();
+        if self.ordered.as_ref().is_some_and(|last| last.has_scenes_of(&order) || waits(last)) {
+            return;
         }
-        Effect::Remesh
+        self.ordered = Some(order.clone());
+        let earlier = self.shown.clone().filter(|_| self.outdated != Some(false));
+        self.meshing = Some(Task::start(&self.window, |progress| prepare(order, earlier, progress)));
     }
 
-    fn change_look(&mut self, key: char) -> Effect {
-        let picture = &mut self.picture;
-        match (key, &mut self.shown) {
-            ('c', _) => picture.control_net ^= true,
-            ('n', _) => {
-                picture.normals = if picture.normals == Normals::Flat { Normals::Vertex } else { Normals::Flat }
+    pub fn resize(&mut self, size: [u32; 2]) {
+        if !size.contains(&0) && std::mem::replace(&mut self.picture.size, size) != size && self.is_framed {
+            self.reframe();
+        }
+    }
+
+    fn reframe(&mut self) {
+        if let (Some(shown), Some(camera)) = (&self.shown, &mut self.camera) {
+            camera.frame(&self.picture, &shown.order.model, &shown.panes[0].timed.mesh);
+            self.is_framed = true;
+        }
+    }
+
+    pub fn allows(&self, command: Command) -> bool {
+        match command {
+            Command::Take(step) => self.document.history.allows(step),
+            Command::ExportMesh | Command::Screenshot | Command::ScreenshotAs => self.shown.is_some(),
+            _ => true,
+        }
+    }
+
+    pub fn run(&mut self, command: Command) {
+        match command {
+            Command::Open => self.choose(Purpose::Open),
+            Command::Reload => self.reload(),
+            Command::NextModel => self.open_next_built_in(),
+            Command::Save => self.save(),
+            Command::SaveAs => self.choose(Purpose::Save),
+            Command::ExportMesh => self.choose(Purpose::Mesh),
+            Command::Screenshot => self.quick_screenshot(),
+            Command::ScreenshotAs => self.choose(Purpose::Screenshot),
+            Command::Quit => self.ask_to_leave(Leaving::Quit),
+            Command::Take(step) => {
+                self.gesture = None;
+                self.document.take(step);
             }
-            ('s', _) => {
-                picture.shading = match picture.shading {
-                    Shading::Studio => Shading::Faces,
-                    Shading::Faces => Shading::Normals,
-                    Shading::Normals => Shading::Studio,
+            Command::Look(view) => {
+                self.camera.iter_mut().for_each(|camera| [camera.yaw, camera.pitch] = view.yaw_and_pitch());
+                self.run(Command::Reframe);
+            }
+            Command::Orthographic => {
+                self.picture.orthographic ^= true;
+                self.camera.iter_mut().for_each(|camera| camera.orthographic = self.picture.orthographic);
+                if self.is_framed {
+                    self.reframe();
                 }
             }
-            ('o', Some((_, _, camera))) => {
-                picture.orthographic ^= true;
-                camera.orthographic = picture.orthographic;
+            Command::Reframe => {
+                (self.picture.target, self.uv_view) = (None, None);
+                self.reframe();
             }
-            ('r', Some((model, mesh, camera))) => {
-                picture.target = None;
-                camera.frame(picture, model, mesh);
+            Command::Panel => self.shows_panel = self.shows_panel.map(|shows| !shows),
+            Command::Method => {
+                let was_uniform = self.settings.method == Method::Uniform;
+                self.settings.method = if was_uniform { Method::Adaptive } else { Method::Uniform };
             }
-            _ => return Effect::Nothing,
+            Command::Finer => self.coarsen(0.5),
+            Command::Coarser => self.coarsen(2.0),
+            Command::Compare => self.compare(match self.settings.comparison {
+                None => Some(Equal::Error),
+                Some(Equal::Error) => Some(Equal::Triangles),
+                Some(Equal::Triangles) => None,
+            }),
+            Command::UvPlane => self.shows_uv_plane ^= true,
+            Command::Shading => (self.picture.shading, self.picture.range) = (next(self.picture.shading), None),
+            Command::Normals => self.picture.normals = next(self.picture.normals),
+            Command::Toggle(overlay) => *overlay.switch(&mut self.picture) ^= true,
+            Command::Help => self.dialog = Some(Dialog::Help),
         }
-        Effect::Redraw
+    }
+
+    /// Exact shading makes any two meshes look alike, so a comparison starts with the wireframe on.
+    pub fn compare(&mut self, comparison: Option<Equal>) {
+        self.picture.wireframe |= self.settings.comparison.is_none() && comparison.is_some();
+        self.settings.comparison = comparison;
+    }
+
+    /// Stops at the ends of the slider.
+    fn coarsen(&mut self, factor: f64) {
+        let size = self.shown.as_ref().map_or(1.0, |shown| shown.order.model.bounds().diagonal());
+        let share = self.settings.tolerance.map(|tolerance| tolerance.distance(size) / size);
+        if !share.is_some_and(|share| if factor < 1.0 { share <= TOLERANCES[0] } else { share >= TOLERANCES[1] }) {
+            self.settings.coarsen(factor);
+        }
     }
 }
 
-#[cfg(test)]
-mod tests;
+fn next<T: ValueEnum + PartialEq + Copy>(value: T) -> T {
+    let all = T::value_variants();
+    all.iter().skip_while(|&&other| other != value).nth(1).copied().unwrap_or(all[0])
+}

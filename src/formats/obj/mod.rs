@@ -1,4 +1,4 @@
-//! Wavefront OBJ: free-form surfaces and polygons in, triangles out.
+//! Wavefront OBJ: free-form surfaces and polygons.
 
 mod free_form;
 mod polygons;
@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use glam::{DVec3, DVec4};
 
-pub(super) use write::write;
+pub(super) use write::{write, write_model};
 
 use self::free_form::FreeForm;
 use self::polygons::Polygons;

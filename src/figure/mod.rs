@@ -1,0 +1,73 @@
+//! Flat drawings: legends, captions and plots. A [`Figure`] is a list of marks, which a picture, an
+//! SVG file or the window then shows. Lengths are in points, with y down.
+
+#[cfg(feature = "viewer")]
+mod axes;
+mod font;
+pub(crate) mod numbers;
+mod raster;
+
+use glam::Vec2;
+
+#[cfg(feature = "viewer")]
+pub(crate) use axes::Axes;
+pub(crate) use font::text_width;
+
+/// sRGB with straight alpha.
+pub(crate) type Colour = [u8; 4];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pen {
+    pub colour: Colour,
+    pub width: f32,
+}
+
+/// Which part of a text is at its place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+impl Anchor {
+    /// The share of the text that lies to the left of its place.
+    pub fn share(self) -> f32 {
+        self as u8 as f32 / 2.0
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Mark {
+    Line(Vec<Vec2>, Pen),
+    /// A filled convex polygon.
+    Area(Vec<Vec2>, Colour),
+    /// One line of text, centred on its place from top to bottom.
+    Text {
+        text: String,
+        at: Vec2,
+        anchor: Anchor,
+        size: f32,
+        colour: Colour,
+    },
+}
+
+/// Later marks cover earlier ones.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Figure {
+    pub marks: Vec<Mark>,
+}
+
+impl Figure {
+    pub fn line(&mut self, points: impl Into<Vec<Vec2>>, pen: Pen) {
+        self.marks.push(Mark::Line(points.into(), pen));
+    }
+
+    pub fn rectangle(&mut self, min: Vec2, max: Vec2, colour: Colour) {
+        self.marks.push(Mark::Area(vec![min, min.with_x(max.x), max, max.with_x(min.x)], colour));
+    }
+
+    pub fn text(&mut self, text: impl Into<String>, at: Vec2, anchor: Anchor, size: f32, colour: Colour) {
+        self.marks.push(Mark::Text { text: text.into(), at, anchor, size, colour });
+    }
+}

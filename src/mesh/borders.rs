@@ -1,0 +1,77 @@
+//! The edges of a mesh at which a face ends.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Mesh;
+use crate::space::position_key;
+
+/// Each edge as its two vertices.
+#[derive(Default)]
+pub(crate) struct Borders {
+    /// Where two faces meet, or a face meets itself.
+    pub shared: Vec<[u32; 2]>,
+    /// Those of one triangle only.
+    pub free: Vec<[u32; 2]>,
+}
+
+impl Mesh {
+    /// The face that a triangle belongs to; for a polygon, the number of faces.
+    pub(crate) fn face_of(&self, triangle: usize) -> usize {
+        self.face_ends.partition_point(|&end| end <= triangle)
+    }
+
+    pub(crate) fn borders(&self) -> Borders {
+        // An inner edge comes twice, and takes itself out again.
+        let mut open = FxHashMap::default();
+        for (triangle, &[a, b, c]) in self.triangles.iter().enumerate() {
+            for [from, to] in [[a, b], [b, c], [c, a]] {
+                if open.remove(&[to, from]).is_none() {
+                    open.insert([from, to], triangle);
+                }
+            }
+        }
+        let key = |vertex: u32| position_key(self.positions[vertex as usize]);
+        let mut by_place = FxHashMap::<_, SmallVec<[_; 2]>>::default();
+        for (mut ends, triangle) in open {
+            ends.sort_by_key(|&vertex| key(vertex));
+            by_place.entry(ends.map(key)).or_default().push((self.face_of(triangle), ends));
+        }
+
+        let mut borders = Borders::default();
+        for uses in by_place.values() {
+            let (face, ends) = uses[0];
+            // At a fold both ends keep their uv, and beside a pole one does.
+            let is_seam = |other: [u32; 2]| {
+                face < self.face_ends.len() && (0..2).all(|k| self.uvs[ends[k] as usize] != self.uvs[other[k] as usize])
+            };
+            if uses.len() == 1 {
+                borders.free.push(ends);
+            } else if uses[1..].iter().any(|&(other_face, other)| other_face != face || is_seam(other)) {
+                borders.shared.push(ends);
+            }
+        }
+        borders
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use crate::{Model, Options};
+
+    #[test]
+    fn a_sphere_has_one_seam_and_a_patch_four_free_sides() {
+        let sphere = crate::parse(include_bytes!("../../tests/cases/sphere.obj"), "sphere").unwrap();
+        for options in [Options::tolerance(1e-3), Options::segments(16)] {
+            let mesh = sphere.tessellate(&options).unwrap();
+            let borders = mesh.borders();
+            let length = |[a, b]: &[u32; 2]| mesh.positions[*a as usize].distance(mesh.positions[*b as usize]);
+            assert!((borders.shared.iter().map(length).sum::<f64>() - PI).abs() < 0.01);
+            assert!(borders.free.is_empty());
+        }
+        let borders = Model::built_in("patch").unwrap().tessellate(&Options::segments(5)).unwrap().borders();
+        assert_eq!((borders.free.len(), borders.shared.len()), (20, 0));
+    }
+}

@@ -1,0 +1,102 @@
+//! The overlays that are made of lines, and the passes that draw them.
+
+use glam::{DVec3, Vec3};
+
+use super::Picture;
+use super::passes::Recipe;
+use super::scene::Placement;
+use crate::{Mesh, Model};
+
+/// No more normals are drawn than about this many, and each is this long in scene units.
+const MOST_NORMALS: usize = 4000;
+const NORMAL_LENGTH: f64 = 0.04;
+
+const ATTRIBUTES: [wgpu::VertexAttribute; 2] = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3];
+
+#[derive(Clone, Copy)]
+pub(super) enum Overlay {
+    Normals,
+    FaceBorders,
+    FreeEdges,
+    ControlNet,
+}
+
+/// A line of no length is a dot.
+pub(super) type Lines = (Overlay, Vec<[Vec3; 2]>);
+
+impl Overlay {
+    pub fn is_in(self, picture: &Picture) -> bool {
+        match self {
+            Self::Normals => picture.normal_lines,
+            Self::FaceBorders => picture.face_borders,
+            Self::FreeEdges => picture.free_edges,
+            Self::ControlNet => picture.control_net,
+        }
+    }
+
+    /// A faint pass for what is hidden, if that is shown, and a full one for what is in front.
+    pub fn recipes(self) -> impl Iterator<Item = Recipe> {
+        let ([red, green, blue], line_radius, dot_radius, hidden) = match self {
+            Self::Normals => ([0.02, 0.42, 0.2], 0.5, 0.5, 0.0),
+            Self::FaceBorders => ([0.01, 0.1, 0.55], 0.8, 0.8, 0.0),
+            Self::FreeEdges => ([1.0, 0.0, 0.0], 1.4, 1.4, 0.22),
+            Self::ControlNet => ([0.95, 0.3, 0.03], 0.6, 3.0, 0.14),
+        };
+        let passes = [(wgpu::CompareFunction::Less, hidden), (wgpu::CompareFunction::GreaterEqual, 1.0)];
+        passes.into_iter().filter(|&(_, opacity)| opacity > 0.0).map(move |(depth, opacity)| Recipe {
+            name: "lines",
+            shader: concat!(include_str!("../../shaders/frame.wgsl"), include_str!("../../shaders/lines.wgsl")),
+            vertices: Some(wgpu::VertexBufferLayout {
+                array_stride: size_of::<[Vec3; 2]>() as u64,
+                step_mode: wgpu::VertexStepMode::Instance,
+                attributes: &ATTRIBUTES,
+            }),
+            topology: wgpu::PrimitiveTopology::TriangleStrip,
+            depth,
+            is_solid: false,
+            constants: vec![
+                ("opacity", opacity),
+                ("red", red),
+                ("green", green),
+                ("blue", blue),
+                ("line_radius", line_radius),
+                ("dot_radius", dot_radius),
+            ],
+        })
+    }
+}
+
+/// The overlays of a picture, in the order in which they are drawn.
+pub(super) fn of(model: &Model, mesh: &Mesh, picture: &Picture, placement: Placement) -> Vec<Lines> {
+    let borders = if picture.face_borders || picture.free_edges { mesh.borders() } else { Default::default() };
+    let edge = |ends: &[u32; 2]| ends.map(|vertex| mesh.positions[vertex as usize]);
+    let overlays = [Overlay::Normals, Overlay::FaceBorders, Overlay::FreeEdges, Overlay::ControlNet];
+    let lines = |overlay| {
+        let lines: Vec<_> = match overlay {
+            Overlay::Normals => normals(mesh, NORMAL_LENGTH * placement.radius),
+            Overlay::FaceBorders => borders.shared.iter().chain(&borders.free).map(edge).collect(),
+            Overlay::FreeEdges => borders.free.iter().map(edge).collect(),
+            Overlay::ControlNet => control_net(model),
+        };
+        (overlay, lines.into_iter().map(|ends| ends.map(|end| placement.of(end))).collect())
+    };
+    overlays.into_iter().filter(|overlay| overlay.is_in(picture)).map(lines).collect()
+}
+
+fn normals(mesh: &Mesh, length: f64) -> Vec<[DVec3; 2]> {
+    let vertices = mesh.positions.iter().zip(&mesh.normals).step_by(mesh.positions.len().div_ceil(MOST_NORMALS).max(1));
+    vertices.map(|(&position, &normal)| [position, position + normal * length]).collect()
+}
+
+fn control_net(model: &Model) -> Vec<[DVec3; 2]> {
+    let mut legs = Vec::new();
+    for surface in model.surfaces() {
+        let (width, points) = (surface.axes()[0].point_count(), surface.points());
+        for (index, &point) in points.iter().enumerate() {
+            let ends =
+                [Some(&point), points.get(index + 1).filter(|_| (index + 1) % width != 0), points.get(index + width)];
+            legs.extend(ends.into_iter().flatten().map(|&end| [point, end]));
+        }
+    }
+    legs
+}

@@ -1,0 +1,96 @@
+//! The table of knots and control points that spline.wgsl evaluates.
+//!
+//! It starts with two records for each face, and two blank ones for the polygons. Then each face has
+//! a record for each knot span in u and in v, and for each pair of spans an origin and a Bézier net
+//! about it. The nets are worked out in `f64`, so a span keeps its digits wherever it lies.
+
+use glam::{DVec2, Vec2, Vec4};
+
+use super::scene::Placement;
+use crate::Model;
+use crate::spline::Surface;
+
+/// The highest degree that is shaded exactly, which is also the highest that common CAD kernels
+/// make. A pixel costs its square.
+pub(super) const MAX_DEGREE: usize = 25;
+
+/// The table is a texture, which every adapter lets a fragment shader read, with this many records to a row.
+pub(super) const WIDTH: usize = 4096;
+const MOST_RECORDS: usize = WIDTH * WIDTH;
+
+/// The shader needs three rows and columns for a second derivative.
+const LEAST_DEGREE: usize = 2;
+
+pub(super) struct Splines {
+    pub records: Vec<[u32; 4]>,
+    pub warning: Option<String>,
+}
+
+impl Splines {
+    pub fn new(model: &Model, placement: Placement) -> Self {
+        let mut records = vec![[0; 4]; 2 * model.faces().len() + 2];
+        let (mut too_high, mut too_large) = (Vec::new(), Vec::new());
+        for (face, surface) in model.surfaces().enumerate() {
+            let degrees = surface.axes().each_ref().map(|knots| knots.degree().max(LEAST_DEGREE));
+            let spans = surface.axes().each_ref().map(|knots| knots.spans().count());
+            let first_net = records.len() + spans[0] + spans[1];
+            if degrees.iter().any(|&degree| degree > MAX_DEGREE) {
+                too_high.push(face);
+            } else if first_net + spans[0] * spans[1] * ((degrees[0] + 1) * (degrees[1] + 1) + 1) > MOST_RECORDS {
+                too_large.push(face);
+            } else {
+                let reversed = usize::from(model.topology().reversed[face]);
+                records[2 * face] = [records.len(), records.len() + spans[0], spans[0], spans[1]].map(|n| n as u32);
+                records[2 * face + 1] = [first_net, degrees[0], degrees[1], reversed].map(|n| n as u32);
+                append(&mut records, surface, placement);
+            }
+        }
+        records.resize(records.len().next_multiple_of(WIDTH), [0; 4]);
+        let causes = [
+            (too_high, format!("a degree above {MAX_DEGREE}")),
+            (too_large, "more knot spans than the GPU's table holds".into()),
+        ];
+        let causes: Vec<_> = causes.iter().filter_map(|(faces, cause)| warning(faces, cause)).collect();
+        Self { records, warning: (!causes.is_empty()).then(|| causes.join("; ")) }
+    }
+}
+
+fn warning(faces: &[usize], cause: &str) -> Option<String> {
+    let subject = match faces {
+        [] => return None,
+        [only] => format!("face {only} has"),
+        [first, rest @ ..] => format!("face {first} and {} more have", rest.len()),
+    };
+    Some(format!("{subject} {cause}, so vertex normals stand in for exact ones, and curvature and error show grey"))
+}
+
+fn append(records: &mut Vec<[u32; 4]>, surface: &Surface, placement: Placement) {
+    let mut push = |numbers: Vec4| records.push(numbers.to_array().map(f32::to_bits));
+    for knots in surface.axes() {
+        let [low, high] = knots.domain();
+        for span in knots.spans() {
+            let [start, end] = span.range.map(|t| ((t - low) / (high - low)) as f32);
+            push(Vec4::new(start, (end - start).max(f32::EPSILON * end).max(f32::MIN_POSITIVE), 0.0, 0.0));
+        }
+    }
+    for spans in surface.span_pairs() {
+        let origin = surface.control_point_of(spans);
+        let patch = surface.patch(spans, origin).elevated_to(LEAST_DEGREE);
+        let heaviest = patch.net.iter().fold(0.0, |most, point| point.w.max(most));
+        // The origin is rounded, and the net makes up for that.
+        let (exact, rounded) = (placement.exact(origin), placement.of(origin));
+        push(rounded.extend(0.0));
+        for (point, weighted) in patch.hull().zip(&patch.net) {
+            push((point / placement.radius + (exact - rounded.as_dvec3())).extend(weighted.w / heaviest).as_vec4());
+        }
+    }
+}
+
+/// The parameters as the shader takes them: from 0 to 1 over the domain.
+pub(super) fn unit_uv(surface: &Surface, uv: DVec2) -> Vec2 {
+    let [low, high] = surface.domain();
+    ((uv - low) / (high - low)).as_vec2()
+}
+
+#[cfg(test)]
+mod tests;

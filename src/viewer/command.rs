@@ -1,0 +1,141 @@
+//! Everything that a key or a menu can ask for. The menus and the help sheet are made from these lists.
+
+use egui::{Key, KeyboardShortcut, Modifiers};
+
+use super::history::Step;
+use crate::render::{Picture, View};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Overlay {
+    Wireframe,
+    ControlNet,
+    FaceBorders,
+    FreeEdges,
+    Normals,
+}
+
+impl Overlay {
+    pub fn switch(self, picture: &mut Picture) -> &mut bool {
+        match self {
+            Self::Wireframe => &mut picture.wireframe,
+            Self::ControlNet => &mut picture.control_net,
+            Self::FaceBorders => &mut picture.face_borders,
+            Self::FreeEdges => &mut picture.free_edges,
+            Self::Normals => &mut picture.normal_lines,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Command {
+    Open,
+    Reload,
+    NextModel,
+    Save,
+    SaveAs,
+    ExportMesh,
+    Screenshot,
+    ScreenshotAs,
+    Quit,
+    Take(Step),
+    Look(View),
+    Orthographic,
+    Reframe,
+    Panel,
+    Method,
+    Finer,
+    Coarser,
+    Compare,
+    UvPlane,
+    Shading,
+    Normals,
+    Toggle(Overlay),
+    Help,
+}
+
+pub(super) struct Entry {
+    pub command: Command,
+    pub label: &'static str,
+    pub keys: &'static [KeyboardShortcut],
+}
+
+/// A menu's name and its entries.
+pub(super) type Menu = (&'static str, &'static [Entry]);
+
+const fn key(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::NONE, key)
+}
+
+const fn ctrl(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
+const fn ctrl_shift(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key)
+}
+
+const fn entry(command: Command, label: &'static str, keys: &'static [KeyboardShortcut]) -> Entry {
+    Entry { command, label, keys }
+}
+
+const FILE: &[Entry] = &[
+    entry(Command::Open, "Open…", &[ctrl(Key::O)]),
+    entry(Command::Reload, "Reload", &[key(Key::F5)]),
+    entry(Command::NextModel, "Next built-in model", &[key(Key::Tab)]),
+    entry(Command::Save, "Save", &[ctrl(Key::S)]),
+    entry(Command::SaveAs, "Save as…", &[ctrl_shift(Key::S)]),
+    entry(Command::ExportMesh, "Export the mesh…", &[ctrl(Key::E)]),
+    entry(Command::Screenshot, "Screenshot", &[key(Key::F12)]),
+    entry(Command::ScreenshotAs, "Screenshot as…", &[ctrl(Key::F12)]),
+    entry(Command::Quit, "Quit", &[ctrl(Key::Q), key(Key::Escape)]),
+];
+
+const EDIT: &[Entry] = &[
+    entry(Command::Take(Step::Undo), "Undo", &[ctrl(Key::Z)]),
+    entry(Command::Take(Step::Redo), "Redo", &[ctrl_shift(Key::Z), ctrl(Key::Y)]),
+];
+
+const VIEW: &[Entry] = &[
+    entry(Command::Look(View::Front), "Front", &[key(Key::Num1)]),
+    entry(Command::Look(View::Back), "Back", &[ctrl(Key::Num1)]),
+    entry(Command::Look(View::Right), "Right", &[key(Key::Num3)]),
+    entry(Command::Look(View::Left), "Left", &[ctrl(Key::Num3)]),
+    entry(Command::Look(View::Top), "Top", &[key(Key::Num7)]),
+    entry(Command::Look(View::Bottom), "Bottom", &[ctrl(Key::Num7)]),
+    entry(Command::Look(View::Iso), "Isometric", &[key(Key::Num9)]),
+    entry(Command::Orthographic, "Orthographic", &[key(Key::Num5), key(Key::O)]),
+    entry(Command::Reframe, "Reframe", &[key(Key::Enter), key(Key::R)]),
+    entry(Command::Panel, "Panel", &[key(Key::P)]),
+];
+
+const MESH: &[Entry] = &[
+    entry(Command::Method, "Other method", &[key(Key::M)]),
+    entry(Command::Finer, "Finer", &[key(Key::Plus), key(Key::Equals)]),
+    entry(Command::Coarser, "Coarser", &[key(Key::Minus)]),
+    entry(Command::Compare, "Next comparison", &[key(Key::K)]),
+    entry(Command::UvPlane, "uv plane", &[key(Key::U)]),
+];
+
+pub(super) const SHOW: &[Entry] = &[
+    entry(Command::Shading, "Next shading", &[key(Key::S)]),
+    entry(Command::Normals, "Next kind of normals", &[key(Key::N)]),
+    entry(Command::Toggle(Overlay::Wireframe), "Wireframe", &[key(Key::E), key(Key::W)]),
+    entry(Command::Toggle(Overlay::ControlNet), "Control net", &[key(Key::C)]),
+    entry(Command::Toggle(Overlay::FaceBorders), "Face borders", &[key(Key::B)]),
+    entry(Command::Toggle(Overlay::FreeEdges), "Free edges", &[key(Key::F)]),
+    entry(Command::Toggle(Overlay::Normals), "Normals", &[key(Key::V)]),
+];
+
+const HELP: &[Entry] = &[entry(Command::Help, "Controls", &[key(Key::H), key(Key::F1), key(Key::Questionmark)])];
+
+pub(super) const MENUS: &[Menu] =
+    &[("File", FILE), ("Edit", EDIT), ("View", VIEW), ("Mesh", MESH), ("Show", SHOW), ("Help", HELP)];
+
+/// Some keyboards need Shift for a digit or a sign, so it counts only where a shortcut names it.
+pub(super) fn for_key(menus: &[Menu], key: Key, modifiers: Modifiers) -> Option<Command> {
+    let entries = menus.iter().flat_map(|menu| menu.1);
+    let shortcuts = entries.flat_map(|entry| entry.keys.iter().map(|shortcut| (shortcut, entry.command)));
+    let fitting = shortcuts
+        .filter(|(shortcut, _)| shortcut.logical_key == key && modifiers.matches_logically(shortcut.modifiers));
+    fitting.max_by_key(|(shortcut, _)| shortcut.modifiers.shift).map(|(_, command)| command)
+}

@@ -1,0 +1,116 @@
+//! The model that is open, and the edits made to it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::history::{History, Step};
+use super::source::Source;
+use crate::Model;
+use crate::spline::{SplineError, Surface};
+
+/// Some faces' surfaces, each with its face's number.
+type Surfaces = Vec<(usize, Surface)>;
+
+/// A control point, with all the others that lie at the same place.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Handle {
+    pub face: usize,
+    pub index: usize,
+    /// Each as its face and its index, this one included, in the order of the faces.
+    pub members: Vec<(usize, usize)>,
+}
+
+impl Handle {
+    /// Points are at the same place if stitching would take them for one.
+    pub fn new(model: &Model, face: usize, index: usize) -> Self {
+        let panels = model.topology().panels.iter().filter(|panel| panel.face.index() == face);
+        let reach = panels.map(|panel| panel.reach).fold(0.0, f64::max);
+        let place = model.faces()[face].surface().points()[index];
+        let near = model.control_points().filter(|(_, point)| point.distance(place) <= reach);
+        Self { face, index, members: near.map(|(member, _)| member).collect() }
+    }
+
+    pub fn point_and_weight(&self, model: &Model) -> (DVec3, f64) {
+        let surface = model.faces()[self.face].surface();
+        (surface.points()[self.index], surface.weights().map_or(1.0, |weights| weights[self.index]))
+    }
+}
+
+pub(super) struct Document {
+    pub sources: Vec<Source>,
+    pub model: Arc<Model>,
+    pub history: History<Surfaces>,
+    /// Where it was last saved.
+    pub path: Option<PathBuf>,
+    /// The surfaces from before the edit that is under way.
+    unrecorded: Option<Surfaces>,
+}
+
+impl Document {
+    pub fn new(sources: Vec<Source>, model: Model) -> Self {
+        Self { sources, model: Arc::new(model), history: History::new(), path: None, unrecorded: None }
+    }
+
+    pub fn name(&self) -> String {
+        let sources =
+            self.path.as_deref().map_or_else(|| self.sources.clone(), |path| vec![Source::File(path.into(), None)]);
+        sources.iter().map(Source::name).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn is_editing(&self) -> bool {
+        self.unrecorded.is_some()
+    }
+
+    pub fn is_modified(&self) -> bool {
+        self.is_editing() || !self.history.is_saved()
+    }
+
+    /// Gives the handle a place and a weight. Its other points move as far and their weights change
+    /// by the same factor, which keeps a seam shut. All until [`Self::end_edit`] is one step to undo.
+    pub fn edit(&mut self, handle: &Handle, point: DVec3, weight: f64) -> Result<(), SplineError> {
+        let (old_point, old_weight) = handle.point_and_weight(&self.model);
+        if (point, weight) == (old_point, old_weight) {
+            return Ok(());
+        }
+        let changed = |members: &[(usize, usize)]| {
+            let old = self.model.faces()[members[0].0].surface();
+            let mut points = old.points().to_vec();
+            let mut weights = old.weights().map_or_else(|| vec![1.0; points.len()], <[f64]>::to_vec);
+            for &(_, index) in members {
+                points[index] = if point == old_point { points[index] } else { point + (points[index] - old_point) };
+                weights[index] =
+                    if weight == old_weight { weights[index] } else { weight * (weights[index] / old_weight) };
+            }
+            let [u, v] = old.axes().clone();
+            let (new, is_rational) = (Surface::new(u, v, points)?, weights.iter().any(|&weight| weight != 1.0));
+            Ok((members[0].0, if is_rational { new.with_weights(weights)? } else { new }))
+        };
+        let surfaces = handle.members.chunk_by(|a, b| a.0 == b.0).map(changed).collect::<Result<_, _>>()?;
+        let before = swap(&mut self.model, surfaces);
+        let earliest = self.unrecorded.get_or_insert_default();
+        let fresh: Surfaces =
+            before.into_iter().filter(|(face, _)| earliest.iter().all(|had| had.0 != *face)).collect();
+        earliest.extend(fresh);
+        Ok(())
+    }
+
+    pub fn end_edit(&mut self) {
+        if let Some(before) = self.unrecorded.take() {
+            self.history.record(before);
+        }
+    }
+
+    pub fn take(&mut self, step: Step) {
+        self.end_edit();
+        self.history.take(step, |surfaces| swap(&mut self.model, surfaces));
+    }
+}
+
+/// Returns the surfaces that were replaced.
+fn swap(model: &mut Arc<Model>, surfaces: Surfaces) -> Surfaces {
+    let before = surfaces.iter().map(|&(face, _)| (face, model.faces()[face].surface().clone())).collect();
+    *model = Arc::new(model.with_surfaces(surfaces));
+    before
+}

@@ -1,0 +1,260 @@
+//! Opening, watching and saving. Files are read and written on other threads, and no edit is
+//! dropped without asking.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::chooser::{Chooser, Purpose};
+use super::document::Document;
+use super::history::Revision;
+use super::source::Source;
+use super::state::{Dialog, State, Tone};
+use super::task::Task;
+use super::watch::Watch;
+use crate::figure::numbers::short;
+use crate::render::Image;
+use crate::{Error, Method, Model};
+
+/// What would put an end to the document.
+pub(super) enum Leaving {
+    Quit,
+    Open(Box<Document>),
+    /// The same files as they are now; the camera stays.
+    Reload(Box<Document>),
+}
+
+struct Wrote {
+    path: PathBuf,
+    /// If it was the document: which opening of it, and its revision.
+    saved: Option<(u64, Revision)>,
+    warning: Option<String>,
+}
+
+pub(super) struct Files {
+    watch: Option<Watch>,
+    reading: Option<Task<Leaving>>,
+    writing: Vec<Option<Task<Wrote>>>,
+    /// Counts the documents that have been open.
+    opening: u64,
+    /// What was put off until the edits are saved.
+    pub after_saving: Option<Leaving>,
+    /// Where the painter is to put a picture.
+    pub screenshot: Option<PathBuf>,
+    folder: PathBuf,
+    wants_to_quit: bool,
+}
+
+impl Files {
+    pub fn new(watch: bool, sources: &[Source], window: &egui::Context) -> Self {
+        let beside =
+            sources.iter().find_map(|source| std::path::absolute(source.path()?).ok()?.parent().map(Path::to_owned));
+        Self {
+            watch: watch.then(|| Watch::start(sources, window)),
+            reading: None,
+            writing: Vec::new(),
+            opening: 0,
+            after_saving: None,
+            screenshot: None,
+            folder: beside.unwrap_or(".".into()),
+            wants_to_quit: false,
+        }
+    }
+
+    /// What is going on, for the status line.
+    pub fn activity(&self) -> Option<&'static str> {
+        self.reading.as_ref().map(|_| "Reading…").or(self.writing.first().map(|_| "Writing…"))
+    }
+
+    /// No file is left half written.
+    pub fn lets_window_close(&self) -> bool {
+        self.wants_to_quit && self.writing.is_empty()
+    }
+}
+
+impl State {
+    pub fn open(&mut self, sources: Vec<Source>) {
+        self.read(sources, Leaving::Open);
+    }
+
+    pub fn reload(&mut self) {
+        self.read(self.document.sources.clone(), Leaving::Reload);
+    }
+
+    fn read(&mut self, sources: Vec<Source>, leaving: fn(Box<Document>) -> Leaving) {
+        let read =
+            move |_: &_| Source::read_all(&sources).map(|model| leaving(Box::new(Document::new(sources, model))));
+        self.files.reading = Some(Task::start(&self.window, read));
+    }
+
+    pub fn open_next_built_in(&mut self) {
+        let mut names = Model::BUILT_IN.iter().map(|&name| Source::BuiltIn(name.into()));
+        let next = names.clone().skip_while(|source| *source != self.document.sources[0]).nth(1);
+        self.open(next.or(names.next()).into_iter().collect());
+    }
+
+    pub fn receive_files(&mut self) {
+        // A change waits while a question is open or another file is on its way.
+        let is_free = self.dialog.is_none() && self.files.reading.is_none() && self.files.writing.is_empty();
+        if is_free && self.files.watch.as_ref().is_some_and(Watch::has_fired) {
+            self.reload();
+        }
+        match self.dialog.is_none().then(|| Task::finish(&mut self.files.reading)).flatten() {
+            Some(Ok(Leaving::Reload(new))) if new.model.has_shape_of(&self.document.model) => {
+                self.notices.retain(|notice| notice.0 != Tone::Error);
+            }
+            Some(Ok(leaving)) => self.ask_to_leave(leaving),
+            Some(Err(error)) => self.complain(error),
+            None => {}
+        }
+
+        let outcomes: Vec<_> = self.files.writing.iter_mut().filter_map(Task::finish).collect();
+        self.files.writing.retain(Option::is_some);
+        for outcome in outcomes {
+            match outcome {
+                Ok(wrote) => self.has_written(wrote),
+                Err(error) => {
+                    (self.files.after_saving, self.files.wants_to_quit) = (None, false);
+                    self.complain(error);
+                }
+            }
+        }
+    }
+
+    fn has_written(&mut self, Wrote { path, saved, warning }: Wrote) {
+        self.notices = vec![(Tone::Plain, format!("Wrote {}", path.display()))];
+        self.notices.extend(warning.map(|warning| (Tone::Warning, warning)));
+        if let Some((_, revision)) = saved.filter(|saved| saved.0 == self.files.opening) {
+            (self.document.history.saved, self.document.path) = (revision, Some(path));
+            match self.files.after_saving.take() {
+                Some(Leaving::Reload(_)) => self.reload(),
+                Some(leaving) => self.ask_to_leave(leaving),
+                None => {}
+            }
+        }
+    }
+
+    pub fn ask_to_leave(&mut self, leaving: Leaving) {
+        self.gesture = None;
+        if self.document.is_modified() { self.dialog = Some(Dialog::Unsaved(leaving)) } else { self.leave(leaving) }
+    }
+
+    pub fn leave(&mut self, leaving: Leaving) {
+        let (document, keeps_camera) = match leaving {
+            Leaving::Quit => return self.files.wants_to_quit = true,
+            Leaving::Open(document) => (*document, false),
+            Leaving::Reload(document) => (*document, true),
+        };
+        if keeps_camera {
+            self.is_framed = false;
+        } else {
+            // What the command line said of the camera and the scale was meant for the first model.
+            (self.picture.eye, self.picture.target, self.picture.up, self.picture.range) = Default::default();
+            self.shown.iter().for_each(|shown| self.settings.leave(shown.order.model.bounds().diagonal()));
+            self.files.watch.iter_mut().for_each(|watch| *watch = Watch::start(&document.sources, &self.window));
+            self.face = 0;
+        }
+        self.notices = document.model.warnings().iter().map(|warning| (Tone::Warning, warning.clone())).collect();
+        self.outdated = Some(keeps_camera && self.outdated != Some(false));
+        (self.document, self.selection, self.uv_view) = (document, None, None);
+        self.files.opening += 1;
+        self.order();
+    }
+
+    /// The document's name without an ending.
+    fn stem(&self) -> String {
+        let name = self.document.path.as_deref().map_or_else(|| self.document.sources[0].clone(), Source::file).name();
+        Path::new(&name).file_stem().unwrap_or_default().to_string_lossy().into()
+    }
+
+    pub fn choose(&mut self, purpose: Purpose) {
+        let stem = self.stem();
+        let name = match purpose {
+            Purpose::Open => String::new(),
+            Purpose::Save if self.document.path.is_none() && self.document.sources[0].path().is_some() => {
+                format!("{stem}-edited.obj")
+            }
+            Purpose::Save => format!("{stem}.obj"),
+            Purpose::Mesh => format!("{stem}-mesh.obj"),
+            Purpose::Screenshot => format!("{stem}.png"),
+        };
+        self.dialog = Some(Dialog::Choose(Chooser::new(purpose, &self.files.folder, name)));
+    }
+
+    /// Why the file may not be used for that.
+    pub fn objection(&self, purpose: Purpose, path: &Path) -> Option<String> {
+        let own = self.document.sources.iter().filter_map(Source::path).chain(self.document.path.as_deref());
+        let is_own =
+            path.canonicalize().is_ok_and(|path| own.filter_map(|own| own.canonicalize().ok()).any(|own| own == path));
+        match purpose {
+            Purpose::Open => None,
+            Purpose::Save => self.document.model.writer_for(path).err().map(|error| error.to_string()),
+            Purpose::Mesh | Purpose::Screenshot => {
+                is_own.then(|| "that is the model's own file; choose another name".into())
+            }
+        }
+    }
+
+    pub fn use_file(&mut self, purpose: Purpose, path: PathBuf) {
+        self.files.folder = path.parent().unwrap_or(&path).into();
+        match purpose {
+            Purpose::Open => self.open(vec![Source::file(&path)]),
+            Purpose::Save => self.save_to(path),
+            Purpose::Mesh => self.export(path),
+            Purpose::Screenshot => self.files.screenshot = Some(path),
+        }
+    }
+
+    /// The first time it asks where, since a file may hold more than was read from it.
+    pub fn save(&mut self) {
+        match self.document.path.clone() {
+            Some(path) => self.save_to(path),
+            None => self.choose(Purpose::Save),
+        }
+    }
+
+    /// Files that have changed are read once more afterwards, since saving may be what replaces them.
+    pub fn save_and_leave(&mut self, leaving: Leaving) {
+        self.files.after_saving = Some(leaving);
+        self.save();
+    }
+
+    fn save_to(&mut self, path: PathBuf) {
+        self.document.end_edit();
+        let (model, saved) = (Arc::clone(&self.document.model), (self.files.opening, self.document.history.current));
+        self.write(path, Some(saved), move |path| model.write(path).map(|()| None));
+    }
+
+    /// Of a comparison, the mesh by the method that is set.
+    fn export(&mut self, path: PathBuf) {
+        let Some(shown) = &self.shown else { return };
+        let pane =
+            Arc::clone(&shown.panes[if self.settings.method == Method::Uniform { 0 } else { shown.panes.len() - 1 }]);
+        self.write(path, None, move |path| {
+            let written = pane.timed.mesh.write(path)?;
+            let moved =
+                || format!("this format moved vertices by up to {}, past the tolerance", short(written.rounding));
+            Ok(written.lost_tolerance.then(moved))
+        });
+    }
+
+    /// Takes the first free name in the working folder.
+    pub fn quick_screenshot(&mut self) {
+        let stem = self.stem();
+        self.files.screenshot =
+            (1..).map(|count| PathBuf::from(format!("{stem}-{count}.png"))).find(|path| !path.exists());
+    }
+
+    pub fn write_screenshot(&mut self, path: PathBuf, image: Image) {
+        self.write(path, None, move |path| image.write_png(path).map(|()| None));
+    }
+
+    fn write(
+        &mut self,
+        path: PathBuf,
+        saved: Option<(u64, Revision)>,
+        write: impl FnOnce(&Path) -> Result<Option<String>, Error> + Send + 'static,
+    ) {
+        let task = Task::start(&self.window, move |_| write(&path).map(|warning| Wrote { path, saved, warning }));
+        self.files.writing.push(Some(task));
+    }
+}

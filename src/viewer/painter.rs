@@ -1,0 +1,137 @@
+//! Draws a frame: each pane into a texture of its own if it has changed, and the interface over them.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{FullOutput, TextureId};
+use wgpu::{FilterMode, TextureFormat, TextureUsages};
+
+use super::canvas::Canvas;
+use super::state::State;
+use crate::Error;
+use crate::render::{Camera, Gpu, Picture, Renderer, Scale, Shot, Target, Uploaded};
+
+/// egui numbers the textures that it is given from 0.
+pub(super) const PANE_TEXTURES: [TextureId; 2] = [TextureId::User(0), TextureId::User(1)];
+
+/// A software adapter draws a moving view at half size, until it has rested this long.
+const REST: Duration = Duration::from_millis(350);
+
+/// All that the panes' textures depend on, beside the scenes.
+type Drawn = (Camera, Picture, Option<Scale>, Option<usize>);
+
+pub(super) struct Painter {
+    gpu: Arc<Gpu>,
+    renderer: Renderer,
+    interface: egui_wgpu::Renderer,
+    is_software: bool,
+    scenes: Vec<Uploaded>,
+    textures: [wgpu::Texture; 2],
+    drawn: Option<Drawn>,
+}
+
+fn pane_texture(gpu: &Gpu, size: [u32; 2]) -> wgpu::Texture {
+    gpu.texture(size, TextureFormat::Rgba8Unorm, 1, TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING)
+}
+
+impl Painter {
+    pub fn new(canvas: &Canvas) -> Self {
+        let gpu = Arc::clone(&canvas.gpu);
+        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
+        let mut interface = egui_wgpu::Renderer::new(&gpu.device, canvas.format, options);
+        let textures = PANE_TEXTURES.map(|_| pane_texture(&gpu, [1, 1]));
+        for texture in &textures {
+            interface.register_native_texture(
+                &gpu.device,
+                &texture.create_view(&Default::default()),
+                FilterMode::Linear,
+            );
+        }
+        Self {
+            renderer: Renderer::on(Arc::clone(&gpu)),
+            is_software: gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu,
+            gpu,
+            interface,
+            scenes: Vec::new(),
+            textures,
+            drawn: None,
+        }
+    }
+
+    /// What cannot be drawn is reported in the window. Only a window that is lost is an error.
+    pub fn paint(&mut self, canvas: &mut Canvas, state: &mut State, mut output: FullOutput) -> Result<(), Error> {
+        if let Err(error) = self.paint_panes(state, output.pixels_per_point).and_then(|()| self.take_screenshot(state))
+        {
+            state.complain(error);
+            state.window.request_repaint();
+        }
+        let Gpu { device, queue, .. } = &*self.gpu;
+        for (&id, changes) in &output.textures_delta.set {
+            changes.iter().for_each(|change| self.interface.update_texture(device, queue, id, change));
+        }
+        let primitives = state.window.tessellate(output.shapes, output.pixels_per_point);
+        let outcome = canvas.draw(|texture| {
+            let size_in_pixels = [texture.width(), texture.height()];
+            let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point };
+            let mut encoder = device.create_command_encoder(&Default::default());
+            let uploads = self.interface.update_buffers(device, queue, &mut encoder, &primitives, &screen);
+            let attachment = wgpu::RenderPassColorAttachment {
+                view: &texture.create_view(&Default::default()),
+                resolve_target: None,
+                depth_slice: None,
+                ops: wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store },
+            };
+            let pass = wgpu::RenderPassDescriptor { color_attachments: &[Some(attachment)], ..Default::default() };
+            self.interface.render(&mut encoder.begin_render_pass(&pass).forget_lifetime(), &primitives, &screen);
+            queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        });
+        output.textures_delta.free.iter().for_each(|id| self.interface.free_texture(id));
+        output.textures_delta.clear();
+        outcome
+    }
+
+    fn paint_panes(&mut self, state: &mut State, pixels_per_point: f32) -> Result<(), Error> {
+        if let Some(scenes) = state.fresh_scenes.take() {
+            self.scenes.clear();
+            self.scenes.extend(scenes.into_iter().map(|scene| Uploaded::new(&self.gpu, scene)));
+            self.drawn = None;
+        }
+        let (Some(camera), mut picture) = (state.camera, state.picture.clone()) else { return Ok(()) };
+        let is_moving = state.window.input(|input| input.time) - state.moved_at < REST.as_secs_f64();
+        let is_hurried = self.is_software && (is_moving || state.document.is_editing());
+        if is_hurried {
+            (picture.size, picture.multisample) = (picture.size.map(|side| side.div_ceil(2)), false);
+        }
+        if is_hurried && is_moving {
+            state.window.request_repaint_after(REST);
+        }
+        let (scale, chosen_face) = (state.scale(), state.shows_uv_plane.then_some(state.face));
+        let wanted = Some((camera, picture.clone(), scale, chosen_face));
+        if std::mem::replace(&mut self.drawn, wanted) == self.drawn {
+            return Ok(());
+        }
+
+        let line_scale = if is_hurried { pixels_per_point / 2.0 } else { pixels_per_point };
+        for ((scene, texture), id) in self.scenes.iter().zip(&mut self.textures).zip(PANE_TEXTURES) {
+            if [texture.width(), texture.height()] != picture.size {
+                *texture = pane_texture(&self.gpu, picture.size);
+                let view = texture.create_view(&Default::default());
+                self.interface.update_egui_texture_from_wgpu_texture(&self.gpu.device, &view, FilterMode::Linear, id);
+            }
+            let shot = Shot { scene, camera: &camera, picture: &picture, scale, chosen_face };
+            self.renderer.render(&shot, &Target { texture, line_scale })?;
+        }
+        Ok(())
+    }
+
+    /// The panes with their captions and legend, as `render` and `compare` would draw them.
+    fn take_screenshot(&mut self, state: &mut State) -> Result<(), Error> {
+        let (Some(path), Some(camera)) = (state.files.screenshot.take(), &state.camera) else { return Ok(()) };
+        let mut picture = state.picture.clone();
+        picture.size[0] *= self.scenes.len() as u32;
+        let shot = |scene| Shot { scene, camera, picture: &picture, scale: state.scale(), chosen_face: None };
+        let image = self.renderer.capture(&self.scenes.iter().map(shot).collect::<Vec<_>>(), &state.captions())?;
+        state.write_screenshot(path, image);
+        Ok(())
+    }
+}

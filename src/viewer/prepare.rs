@@ -1,0 +1,109 @@
+//! Makes what is shown from what is wanted, away from the window's thread.
+
+use std::sync::Arc;
+
+use glam::DMat3;
+
+use super::pick::Picker;
+use super::settings::Settings;
+use crate::render::{Camera, Picture, Ranges, Scene, Shadows};
+use crate::tessellate::Timed;
+use crate::{Error, Model, Options, Progress};
+
+/// While a point is dragged, the mesh is made coarse enough to take about this many seconds, but
+/// with no fewer triangles than its usual count over the second number.
+const DRAFT_SECONDS: f64 = 0.08;
+const COARSEST_DRAFT: f64 = 50.0;
+
+/// All that a scene depends on.
+#[derive(Clone)]
+pub(super) struct Order {
+    pub model: Arc<Model>,
+    pub settings: Settings,
+    pub picture: Picture,
+    /// Whether speed matters most, because an edit is under way.
+    pub is_draft: bool,
+}
+
+impl Order {
+    fn has_meshes_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.model, &other.model) && (self.settings, self.is_draft) == (other.settings, other.is_draft)
+    }
+
+    pub fn has_scenes_of(&self, other: &Self) -> bool {
+        let overlays = |Self { picture, .. }: &Self| {
+            [picture.wireframe, picture.control_net, picture.face_borders, picture.free_edges, picture.normal_lines]
+        };
+        self.has_meshes_of(other) && overlays(self) == overlays(other)
+    }
+}
+
+/// One mesh, and what goes with it whatever the overlays are.
+pub(super) struct Pane {
+    pub timed: Timed,
+    pub picker: Picker,
+    shadows: Arc<Shadows>,
+}
+
+#[derive(Clone)]
+pub(super) struct Shown {
+    pub order: Order,
+    /// One, or the uniform and the adaptive one.
+    pub panes: Vec<Arc<Pane>>,
+    pub ranges: Ranges,
+    /// Says which faces cannot be shaded exactly, if any.
+    pub inexact: Option<String>,
+    /// The frame that the lamps stand in.
+    studio: DMat3,
+    /// How long the last meshes that were no drafts took.
+    full_seconds: f64,
+}
+
+pub(super) struct Prepared {
+    pub shown: Shown,
+    pub scenes: Vec<Scene>,
+    /// For a model that is new on the screen.
+    pub camera: Option<Camera>,
+}
+
+/// `earlier` is what is shown of the same document. Its lamps stay, and whatever else still holds.
+pub(super) fn prepare(order: Order, earlier: Option<Shown>, progress: &Progress) -> Result<Prepared, Error> {
+    let (mut shown, camera) = match earlier {
+        Some(earlier) if earlier.order.has_meshes_of(&order) => (Shown { order, ..earlier }, None),
+        earlier => mesh(order, earlier.as_ref(), progress)?,
+    };
+    let Order { model, picture, .. } = &shown.order;
+    let scene = |pane: &Arc<Pane>| Scene::new(model, &pane.timed.mesh, picture, Arc::clone(&pane.shadows));
+    let scenes: Vec<_> = shown.panes.iter().map(scene).collect();
+    shown.inexact = scenes[0].inexact();
+    Ok(Prepared { shown, scenes, camera })
+}
+
+fn mesh(order: Order, earlier: Option<&Shown>, progress: &Progress) -> Result<(Shown, Option<Camera>), Error> {
+    let (model, mut settings) = (&*order.model, order.settings);
+    let drafted = earlier.filter(|_| order.is_draft);
+    if let Some(slow) = drafted.filter(|earlier| earlier.full_seconds > DRAFT_SECONDS) {
+        settings.coarsen((slow.full_seconds / DRAFT_SECONDS).min(COARSEST_DRAFT));
+    }
+    // The window's thread needs these, and must find them ready.
+    _ = (model.bounds(), model.topology());
+    let options = Options { progress: Some(progress.clone()), ..settings.options() };
+    let meshes = match settings.comparison {
+        Some(equal) => model.compare(&options, equal, |grid| Ok(grid.error_bound()))?.into(),
+        None => vec![model.tessellate_timed(&options)?],
+    };
+
+    let framing = Camera::new(&order.picture, model, &meshes[0].mesh);
+    let studio = earlier.map_or(framing.studio(), |earlier| earlier.studio);
+    let ranges = || Ranges::of(model, &meshes.iter().map(|timed| &timed.mesh).collect::<Vec<_>>());
+    let (ranges, full_seconds) = drafted.map_or_else(
+        || (ranges(), meshes.iter().map(|timed| timed.seconds).sum()),
+        |earlier| (earlier.ranges, earlier.full_seconds),
+    );
+    let pane = |timed: Timed| {
+        let shadows = if order.is_draft { Shadows::none(studio) } else { Shadows::of(model, &timed.mesh, studio) };
+        Arc::new(Pane { picker: Picker::new(&timed.mesh), shadows: Arc::new(shadows), timed })
+    };
+    let panes = meshes.into_iter().map(pane).collect();
+    Ok((Shown { order, panes, ranges, inexact: None, studio, full_seconds }, earlier.is_none().then_some(framing)))
+}

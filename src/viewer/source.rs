@@ -1,0 +1,60 @@
+//! Where a model comes from.
+
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::{Error, Model};
+
+/// What tells one state of a file from the next: its time and its length, if it is there.
+pub(super) type Stamp = Option<(SystemTime, u64)>;
+
+pub(super) fn stamp(path: &Path) -> Stamp {
+    path.metadata().and_then(|file| Ok((file.modified()?, file.len()))).ok()
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Source {
+    BuiltIn(String),
+    /// With its stamp from before it was first read, so that no change is missed.
+    File(PathBuf, Stamp),
+    StandardInput,
+}
+
+impl Source {
+    pub fn file(path: &Path) -> Self {
+        Self::File(path.into(), stamp(path))
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        if let Self::File(path, _) = self { Some(path) } else { None }
+    }
+
+    pub(super) fn name(&self) -> String {
+        match self {
+            Self::BuiltIn(name) => name.clone(),
+            Self::File(path, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
+            Self::StandardInput => "standard input".into(),
+        }
+    }
+
+    fn read(&self) -> Result<Model, Error> {
+        let missing = || Error::Empty(format!("{} cannot be read again", self.name()));
+        match self {
+            Self::BuiltIn(name) => Model::built_in(name).ok_or_else(missing),
+            Self::File(path, _) => crate::read(path),
+            Self::StandardInput => Err(missing()),
+        }
+    }
+
+    /// One model from one source or more, stitched, and with something to show.
+    pub(super) fn read_all(sources: &[Self]) -> Result<Model, Error> {
+        let mut model = sources[0].read()?;
+        for source in &sources[1..] {
+            model.append(source.read()?);
+        }
+        if model.topology().panels.is_empty() && model.polygons.triangles.is_empty() {
+            return Err(Error::Empty(format!("{}: no face has any area", sources[0].name())));
+        }
+        Ok(model)
+    }
+}

@@ -1,0 +1,40 @@
+//! Work on a thread of its own, which wakes the window when it is done.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{self, Receiver};
+
+use crate::{Error, Progress};
+
+/// Dropping a task cancels it, so putting a newer one in its place is all that it takes.
+pub(super) struct Task<T> {
+    outcome: Receiver<Result<T, Error>>,
+    pub progress: Progress,
+}
+
+impl<T: Send + 'static> Task<T> {
+    pub fn start(window: &egui::Context, work: impl FnOnce(&Progress) -> Result<T, Error> + Send + 'static) -> Self {
+        let ((sender, outcome), progress) = (mpsc::channel(), Progress::default());
+        let (window, watched) = (window.clone(), progress.clone());
+        std::thread::spawn(move || {
+            // A bug in the work must not leave the window waiting, with edits that could still be saved.
+            let crashed = |_| Err(Error::Graphics("a fault in Loftsman stopped the work; please report it".into()));
+            if sender.send(catch_unwind(AssertUnwindSafe(|| work(&watched))).unwrap_or_else(crashed)).is_ok() {
+                window.request_repaint();
+            }
+        });
+        Self { outcome, progress }
+    }
+
+    /// Takes the outcome, and with it the task, once there is one.
+    pub fn finish(task: &mut Option<Self>) -> Option<Result<T, Error>> {
+        let outcome = task.as_ref()?.outcome.try_recv().ok()?;
+        *task = None;
+        Some(outcome)
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}

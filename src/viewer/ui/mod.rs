@@ -1,0 +1,92 @@
+//! Lays the state out with egui, and turns input into changes of it.
+
+mod dialogs;
+mod inspector;
+mod marks;
+mod menu;
+mod panel;
+mod status;
+mod uv_plane;
+mod viewport;
+
+use egui::{
+    CentralPanel, Color32, Context, Event, FontDefinitions, FontFamily, Frame, FullOutput, Panel, RawInput, Ui,
+};
+
+use super::command::{self, MENUS};
+use super::source::Source;
+use super::state::State;
+
+const PANEL_WIDTH: f32 = 252.0;
+
+/// A window narrower than this opens without the panel.
+const ROOM_FOR_PANEL: f32 = 640.0;
+
+const ACCENT: Color32 = Color32::from_rgb(255, 196, 64);
+
+pub(super) fn context() -> Context {
+    let (context, mut fonts) = (Context::default(), FontDefinitions::default());
+    // The fixed-width typeface has the mathematical signs that the other lacks.
+    let fixed_width = fonts.families[&FontFamily::Monospace].clone();
+    fonts.families.entry(FontFamily::Proportional).or_default().extend(fixed_width);
+    context.set_fonts(fonts);
+    context.set_theme(egui::Theme::Dark);
+    context.all_styles_mut(|style| {
+        // Every frame costs much on a software adapter, so nothing moves of itself.
+        (style.animation_time, style.visuals.text_cursor.blink) = (0.0, false);
+        style.spacing.scroll = egui::style::ScrollStyle::solid();
+        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200);
+        style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(220);
+    });
+    context
+}
+
+/// One frame.
+pub(super) fn run(state: &mut State, mut input: RawInput) -> FullOutput {
+    state.receive();
+    take_shortcuts(state, &mut input);
+    if !input.dropped_files.is_empty() {
+        state.open(input.dropped_files.iter().map(|file| Source::file(file.path())).collect());
+    }
+    let context = state.window.clone();
+    let output = context.run_ui(input, |ui| lay_out(ui, state));
+    if !context.input(|input| input.pointer.any_down()) {
+        state.document.end_edit();
+    }
+    state.order();
+    output
+}
+
+/// Keys are commands, unless something is being typed or asked. egui does not get those, or Tab would
+/// move its focus too.
+fn take_shortcuts(state: &mut State, input: &mut RawInput) {
+    let is_taken = state.window.text_edit_focused() || egui::Popup::is_any_open(&state.window);
+    let mut is_free = !is_taken && state.dialog.is_none();
+    input.events.retain(|event| {
+        let Event::Key { key, modifiers, pressed: true, .. } = *event else { return true };
+        let Some(command) = command::for_key(MENUS, key, modifiers).filter(|_| is_free) else { return true };
+        if state.allows(command) {
+            state.run(command);
+        }
+        is_free = state.dialog.is_none();
+        false
+    });
+}
+
+fn lay_out(ui: &mut Ui, state: &mut State) {
+    let shows_panel = *state.shows_panel.get_or_insert(ui.available_width() >= ROOM_FOR_PANEL);
+    let is_covered = state.dialog.is_some() || egui::Popup::is_any_open(ui.ctx());
+    Panel::top("menu").show(ui, |ui| menu::show(ui, state, MENUS));
+    Panel::bottom("status").show(ui, |ui| status::show(ui, state));
+    if shows_panel {
+        Panel::left("panel").exact_size(PANEL_WIDTH).resizable(false).show(ui, |ui| {
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| panel::show(ui, state));
+        });
+    }
+    CentralPanel::default().frame(Frame::NONE.fill(ui.visuals().extreme_bg_color)).show(ui, |ui| {
+        viewport::show(ui, state, is_covered);
+        status::show_notices(ui, state);
+        inspector::show(ui, state);
+    });
+    dialogs::show(ui.ctx(), state, MENUS);
+}

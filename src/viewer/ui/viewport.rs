@@ -1,0 +1,142 @@
+//! The panes that show the model, what is marked on them, and the pointer's events in them.
+
+use egui::{Color32, CursorIcon, Event, MouseWheelUnit, Painter, PointerButton, Pos2, Rect, Stroke, Ui, pos2, vec2};
+use glam::{DVec2, DVec3, Vec2};
+
+use super::{ACCENT, marks, uv_plane};
+use crate::figure::{Anchor, Figure, Pen};
+use crate::render::{Camera, annotations};
+use crate::viewer::painter::PANE_TEXTURES;
+use crate::viewer::pointer::{Aim, Drag};
+use crate::viewer::state::{Selection, State};
+
+/// A touchpad scrolls in points; this many count as a notch of a wheel.
+const POINTS_PER_NOTCH: f64 = 50.0;
+
+/// A pinch that changes the size by a factor of e counts as this many notches.
+const NOTCHES_PER_PINCH: f64 = 8.0;
+
+/// The length of the inspected point's normal, in heights of the pane.
+const NORMAL_LENGTH: f64 = 0.09;
+
+/// With `is_covered`, a menu or a dialog has the pointer.
+pub(super) fn show(ui: &mut Ui, state: &mut State, is_covered: bool) {
+    let (count, scale) = (state.shown.as_ref().map_or(1, |shown| shown.panes.len()), ui.pixels_per_point());
+    // The uv plane goes beside one pane, and below two.
+    let grid = match (state.shows_uv_plane, count) {
+        (false, _) => vec2(count as f32, 1.0),
+        (true, _) => vec2(2.0, count as f32),
+    };
+    // Whole pixels, so that a pane's texture is shown as it was drawn.
+    let corner = (ui.max_rect().min.to_vec2() * scale).round();
+    let pixels = (((ui.max_rect().max.to_vec2() * scale).round() - corner) / grid).floor().max(vec2(1.0, 1.0));
+    let cell = |index: usize| {
+        let offset = vec2(index as f32 % grid.x, (index as f32 / grid.x).floor()) * pixels;
+        Rect::from_min_size(((corner + offset) / scale).to_pos2(), pixels / scale)
+    };
+    state.resize([pixels.x as u32, pixels.y as u32]);
+    let panes: Vec<Rect> = (0..count).map(cell).collect();
+    if !is_covered && ui.ctx().current_pass_index() == 0 {
+        follow_pointer(ui, state, &panes);
+    }
+
+    let Some(camera) = state.camera.filter(|_| state.shown.is_some()) else { return };
+    for (&pane, texture) in panes.iter().zip(PANE_TEXTURES) {
+        let painter = ui.painter_at(pane);
+        painter.image(texture, pane, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
+        mark_selection(&painter, pane, state, &camera);
+    }
+    let all = panes[0].union(panes[count - 1]);
+    let (size, painter) = (Vec2::new(all.width(), all.height()), ui.painter_at(all));
+    marks::paint(&painter, all.min, annotations(size, &state.captions(), state.scale()));
+    let is_crowded = size.x < 560.0 && state.scale().is_some();
+    marks::paint(&painter, all.left_bottom() + vec2(40.0, if is_crowded { -112.0 } else { -40.0 }), triad(&camera));
+    if state.shows_uv_plane {
+        (0..count).for_each(|pane| uv_plane::show(ui, state, pane, cell(count + pane)));
+    }
+}
+
+/// How far an event asks to zoom in.
+pub(super) fn notches(event: &Event) -> Option<f64> {
+    match *event {
+        Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => Some(f64::from(delta.y) / POINTS_PER_NOTCH),
+        Event::MouseWheel { delta, .. } => Some(delta.y.into()),
+        Event::Zoom(factor) => Some(f64::from(factor).ln() * NOTCHES_PER_PINCH),
+        _ => None,
+    }
+}
+
+/// Takes the events one by one, so that a whole drag within one slow frame still counts.
+fn follow_pointer(ui: &Ui, state: &mut State, panes: &[Rect]) {
+    let aim_in = |pane: usize, at: Pos2| {
+        let rect = panes[pane.min(panes.len() - 1)];
+        let offset = (at - rect.center()) / rect.height();
+        Aim { pane, place: DVec2::new(offset.x.into(), offset.y.into()), height: rect.height().into() }
+    };
+    let aim_at = |at: Pos2| {
+        let is_bare = ui.ctx().layer_id_at(at).is_none_or(|layer| layer == ui.layer_id());
+        panes.iter().position(|pane| is_bare && pane.contains(at)).map(|pane| aim_in(pane, at))
+    };
+    let (events, time, hover) = ui.input(|input| (input.events.clone(), input.time, input.pointer.hover_pos()));
+    let (hover, before) = (hover.and_then(aim_at), state.camera);
+    for event in &events {
+        match *event {
+            Event::PointerButton { pos, button, pressed: true, modifiers } => {
+                let drag = if button == PointerButton::Primary && !modifiers.shift { Drag::Orbit } else { Drag::Pan };
+                aim_at(pos).into_iter().for_each(|aim| state.press(drag, aim));
+            }
+            Event::PointerButton { .. } => state.release(time),
+            Event::WindowFocused(false) => state.gesture = None,
+            Event::PointerMoved(at) => {
+                state.gesture.into_iter().for_each(|gesture| state.drag_to(aim_in(gesture.start.pane, at).place))
+            }
+            _ => notches(event).zip(hover).into_iter().for_each(|(notches, aim)| state.zoom(notches, aim)),
+        }
+    }
+    if state.camera != before {
+        state.moved_at = time;
+    }
+    match state.gesture.map(|gesture| gesture.drag) {
+        Some(Drag::Handle(_)) => ui.ctx().set_cursor_icon(CursorIcon::Grabbing),
+        None if hover.and_then(|aim| state.control_point_at(aim)).is_some() => {
+            ui.ctx().set_cursor_icon(CursorIcon::Grab)
+        }
+        _ => {}
+    }
+}
+
+fn mark_selection(painter: &Painter, pane: Rect, state: &State, camera: &Camera) -> Option<()> {
+    let model = &state.shown_document()?.order.model;
+    let place =
+        |point: DVec3| camera.project(point).map(|at| pane.center() + vec2(at.x as f32, at.y as f32) * pane.height());
+    let (point, normal) = match state.selection.as_ref()? {
+        Selection::Handle(handle) => (handle.point_and_weight(&state.document.model).0, None),
+        Selection::Point(hit) => hit.on_face.map_or((hit.point, None), |(face, uv)| {
+            let (surface, sign) =
+                (model.faces()[face].surface(), if model.topology().reversed[face] { -1.0 } else { 1.0 });
+            (surface.point(uv), surface.normal(uv).map(|normal| normal * sign))
+        }),
+    };
+    let length = camera.step(point, DVec2::X * NORMAL_LENGTH).length();
+    if let Some(tip) = normal.and_then(|normal| place(point + normal * length)) {
+        for stroke in [Stroke::new(4.0, Color32::BLACK), Stroke::new(2.0, ACCENT)] {
+            painter.line_segment([place(point)?, tip], stroke);
+        }
+    }
+    painter.circle(place(point)?, 5.0, ACCENT, Stroke::new(1.5, Color32::BLACK));
+    Some(())
+}
+
+/// The model's axes as the camera sees them, about the origin.
+fn triad(camera: &Camera) -> Figure {
+    let (mut figure, seen) = (Figure::default(), camera.axes().transpose().as_mat3());
+    let axes = [("x", [255, 130, 110, 255]), ("y", [130, 220, 140, 255]), ("z", [125, 180, 255, 255])];
+    for (index, (name, colour)) in axes.into_iter().enumerate() {
+        let direction = seen.col(index).truncate() * Vec2::new(1.0, -1.0);
+        if direction.length() > 0.15 {
+            figure.line([Vec2::ZERO, direction * 22.0], Pen { colour, width: 2.0 });
+            figure.text(name, direction * 22.0 + direction.normalize() * 8.0, Anchor::Middle, 13.0, colour);
+        }
+    }
+    figure
+}

@@ -1,0 +1,128 @@
+//! Passes the window's events to the interface, and draws a frame when it asks for one.
+
+use std::time::Instant;
+
+use egui::ViewportId;
+use winit::application::ApplicationHandler;
+use winit::event::{StartCause, WindowEvent};
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
+use winit::window::WindowId;
+
+use super::canvas::Canvas;
+use super::command::Command;
+use super::painter::Painter;
+use super::state::State;
+use super::{Launch, ui};
+use crate::Error;
+
+/// Asks for a frame at this time.
+pub(super) struct Wake(Instant);
+
+/// All that exists only while there is a window.
+struct Screen {
+    painter: Painter,
+    input: egui_winit::State,
+    title: String,
+    canvas: Canvas,
+}
+
+pub(super) struct App {
+    state: State,
+    screen: Option<Screen>,
+    next_frame: Option<Instant>,
+    pub failure: Option<Error>,
+}
+
+impl App {
+    pub fn new(launch: Launch, proxy: EventLoopProxy<Wake>) -> Self {
+        let context = ui::context();
+        context.set_request_repaint_callback(move |request| {
+            // The window may have closed meanwhile.
+            _ = Instant::now().checked_add(request.delay).map(|time| proxy.send_event(Wake(time)));
+        });
+        Self { state: State::new(launch, context), screen: None, next_frame: None, failure: None }
+    }
+
+    fn open(&self, event_loop: &ActiveEventLoop) -> Result<Screen, Error> {
+        let title = self.state.title();
+        let canvas = Canvas::open(event_loop, &title, self.state.picture.size)?;
+        let (window, longest) = (&canvas.window, canvas.gpu.device.limits().max_texture_dimension_2d as usize);
+        let (context, scale) = (self.state.window.clone(), window.scale_factor() as f32);
+        let input = egui_winit::State::new(context, ViewportId::ROOT, window, Some(scale), None, Some(longest));
+        Ok(Screen { painter: Painter::new(&canvas), input, title, canvas })
+    }
+
+    fn frame(&mut self) -> Result<(), Error> {
+        let (Some(Screen { painter, input, title, canvas }), state) = (&mut self.screen, &mut self.state) else {
+            return Ok(());
+        };
+        let mut output = ui::run(state, input.take_egui_input(&canvas.window));
+        input.handle_platform_output(&canvas.window, std::mem::take(&mut output.platform_output));
+        painter.paint(canvas, state, output)?;
+        if state.title() != *title {
+            *title = state.title();
+            canvas.window.set_title(title);
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, event_loop: &ActiveEventLoop, error: Error) {
+        self.failure = Some(error);
+        event_loop.exit();
+    }
+
+    fn request_frame(&self) {
+        self.screen.iter().for_each(|screen| screen.canvas.window.request_redraw());
+    }
+}
+
+impl ApplicationHandler<Wake> for App {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if self.screen.is_none() {
+            match self.open(event_loop) {
+                Ok(screen) => self.screen = Some(screen),
+                Err(error) => self.fail(event_loop, error),
+            }
+        }
+        self.request_frame();
+    }
+
+    fn new_events(&mut self, _: &ActiveEventLoop, _: StartCause) {
+        if self.next_frame.take_if(|time| *time <= Instant::now()).is_some() {
+            self.request_frame();
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, Wake(time): Wake) {
+        self.next_frame = Some(self.next_frame.map_or(time, |other| other.min(time)));
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(screen) = &mut self.screen else { return };
+        match event {
+            WindowEvent::Destroyed => event_loop.exit(),
+            WindowEvent::RedrawRequested => self.frame().unwrap_or_else(|error| self.fail(event_loop, error)),
+            WindowEvent::CloseRequested => {
+                self.state.run(Command::Quit);
+                self.request_frame();
+            }
+            event => {
+                if screen.input.on_window_event(&screen.canvas.window, &event).repaint {
+                    self.request_frame();
+                }
+            }
+        }
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        if self.state.files.lets_window_close() {
+            event_loop.exit();
+        }
+        event_loop.set_control_flow(self.next_frame.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        // A surface must go before the display that it is on.
+        self.screen = None;
+    }
+}
