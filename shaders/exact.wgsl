@@ -3,7 +3,7 @@
 const MOST_ROUNDS = 10u;
 
 // A neighbour is stood in for by this face's own last span, for this share of its width.
-const OVERHANG = 0.25;
+const OVERHANG = 0.5;
 
 // The surface at a point to second order. Steps along the tangents are lengths, not parameters,
 // which keeps a tiny span or the surroundings of a pole within the range of `f32`.
@@ -42,6 +42,14 @@ fn shape_of(jet: Jet) -> Shape {
 // The second-order term of a step.
 fn sag(shape: Shape, run: vec2<f32>) -> vec3<f32> {
     return shape.bends * vec3(0.5 * run.x * run.x, run.x * run.y, 0.5 * run.y * run.y);
+}
+
+// How much longer a tangent is after a step along the other one. Towards a pole it shrinks, and past
+// it it turns round. Only the tangent that changes more is taken into account.
+fn stretch(shape: Shape, run: vec2<f32>) -> vec2<f32> {
+    let change = run.yx * (shape.bends[1] * shape.tangents);
+    let factor = 1.0 + select(vec2(0.0), change, abs(change) > abs(change.yx));
+    return select(factor, vec2(0.3), abs(factor) < vec2(0.3));
 }
 
 // The step to where a ray enters the osculating paraboloid, or passes nearest to it. Newton's
@@ -120,7 +128,7 @@ fn settle(face: Face, start: vec2<f32>, place: vec3<f32>, side: f32, pixel: f32,
 
         let longest = max(0.5 * jet.width, vec2(0.1));
         let overhang = select(OVERHANG * jet.width, vec2(0.0), wants_nearest);
-        stride = clamp(uv + clamp(run * per_length, -longest, longest), -overhang, 1.0 + overhang) - uv;
+        stride = clamp(uv + clamp(run * per_length / stretch(shape, run), -longest, longest), -overhang, 1.0 + overhang) - uv;
         let moved = length(shape.tangents * (stride / per_length));
         if moved < max(0.02 * pixel, 2e-7) || (moved < pixel && all(abs(stride) < 0.01 * jet.width)) {
             break;

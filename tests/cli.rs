@@ -142,6 +142,11 @@ fn compare_measures_both_methods_and_draws_them() {
     assert!(3.0 * number(&report["adaptive"]["triangles"]) < number(&report["uniform"]["triangles"]));
     assert_eq!(shell.picture_size("both.png"), (201, 100));
     assert_eq!(shell.run("compare patch").out.lines().count(), 3);
+    for limit in ["--tolerance 0.01", "--segments 9"] {
+        let report = shell.json(&format!("compare teapot --equal triangles {limit}"));
+        let ratio = |key: &str| number(&report["uniform"][key]) / number(&report["adaptive"][key]);
+        assert!((ratio("triangles") - 1.0).abs() < 0.02 && ratio("deviation") > 2.0, "{report}");
+    }
 }
 
 #[test]
@@ -150,6 +155,9 @@ fn render_takes_every_picture_flag() {
     let flags = "--size 64x48 --msaa 1 --eye -3,0,1 --target -0.1,0,0 --up 0,-1,0 --fov 50 --orthographic --background #abc --shading faces --normals flat --wireframe --control-net";
     assert_is_mesh_report(&shell.json(&format!("render patch teaspoon -o p.png {flags}")));
     assert_eq!(shell.picture_size("p.png"), (64, 48));
+    let flags = "--size 9x1 --face-borders --free-edges --normal-lines --stripes 5 --stripe-angle -10 --shading mean";
+    assert_eq!(shell.json(&format!("render patch -o p.png {flags} --range -2,3"))["range"], json!([-2.0, 3.0]));
+    assert_eq!(shell.run("render patch -o p.png --range 1,1").status, 2);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! What is written over a picture: a caption for each pane, and the colour scale's legend.
 
-use glam::Vec2;
+use glam::{DVec2, Vec2};
 
 use super::scale::Scale;
 use crate::figure::numbers::short;
@@ -13,8 +13,12 @@ const RULE: Pen = Pen { colour: [170, 180, 190, 255], width: 1.0 };
 
 const MARGIN: f32 = 8.0;
 const TEXT_SIZE: f32 = 14.0;
+const SMALL_TEXT_SIZE: f32 = 12.0;
 const LINE_HEIGHT: f32 = 1.35;
-const LEGEND_SIZE: Vec2 = Vec2::new(380.0, 62.0);
+/// Narrow enough for the margin that framing leaves in a picture of the default size.
+pub(crate) const LEGEND_SIZE: Vec2 = Vec2::new(90.0, 240.0);
+/// A caption's figures share a line in a pane that is this wide.
+const ONE_LINE_WIDTH: f32 = 300.0;
 const LEGEND_COLOURS: usize = 128;
 
 /// The lines that label a mesh.
@@ -25,8 +29,15 @@ pub(crate) fn caption(crate::tessellate::Timed { mesh, seconds }: &crate::tessel
         mesh.segments().map_or("Adaptive".into(), |segments| format!("Uniform, {segments} × {segments}")),
         format!("{} triangles", grouped(mesh.triangles().len())),
         format!("error bound {}", rounded(mesh.error_bound(), 3)),
-        format!("meshed in {:.1} ms", 1e3 * seconds),
+        format!("{:.1} ms", 1e3 * seconds),
     ]
+}
+
+/// The share of a pane of this size that framing must leave free: on its right, and at its top.
+pub(crate) fn covered(pane: Vec2, has_legend: bool, has_captions: bool) -> DVec2 {
+    let lines = if pane.x < ONE_LINE_WIDTH { 4.0 * SMALL_TEXT_SIZE } else { 2.0 * TEXT_SIZE };
+    let room = Vec2::new(LEGEND_SIZE.x + MARGIN + 4.0, LINE_HEIGHT * lines + 2.5 * MARGIN);
+    (room * Vec2::new(has_legend.into(), has_captions.into()) / pane).as_dvec2()
 }
 
 /// For a picture of this size, which the captions' panes divide evenly.
@@ -43,11 +54,13 @@ pub(crate) fn annotations(size: Vec2, captions: &[Vec<String>], scale: Option<Sc
     figure
 }
 
-/// The text shrinks to fit `room`.
+/// A heading, and the rest on one line if that can be read in `room`. The text shrinks to fit.
 fn plate(figure: &mut Figure, lines: &[String], corner: Vec2, room: f32) {
+    let joined = [lines[0].clone(), lines[1..].join(" · ")];
+    let lines = if room + 2.0 * MARGIN >= ONE_LINE_WIDTH { &joined } else { lines };
     let size_of = |line: usize| if line == 0 { 1.15 } else { 1.0 };
     let widest = lines.iter().enumerate().map(|(line, text)| text_width(text, size_of(line))).fold(0.0, f32::max);
-    let size = TEXT_SIZE.min(room / (widest + 1.0)).max(1.0);
+    let size = (if lines.len() > 2 { SMALL_TEXT_SIZE } else { TEXT_SIZE }).min(room / (widest + 1.0)).max(1.0);
     figure.rectangle(corner, corner + size * Vec2::new(widest + 1.0, LINE_HEIGHT * lines.len() as f32 + 0.6), PLATE);
     for (line, text) in lines.iter().enumerate() {
         let at = corner + size * Vec2::new(0.5, LINE_HEIGHT * (line as f32 + 0.5) + 0.3);
@@ -56,38 +69,31 @@ fn plate(figure: &mut Figure, lines: &[String], corner: Vec2, room: f32) {
 }
 
 fn legend(figure: &mut Figure, scale: &Scale, picture: Vec2) {
-    let size = LEGEND_SIZE.with_x(LEGEND_SIZE.x.min(picture.x - 2.0 * MARGIN));
-    let corner = Vec2::new((picture.x - size.x) / 2.0, picture.y - size.y - MARGIN);
+    let size = LEGEND_SIZE.with_y(LEGEND_SIZE.y.min(0.65 * picture.y).max(120.0));
+    let corner = picture - size - MARGIN;
     figure.rectangle(corner, corner + size, PLATE);
-    let room = size.x - 24.0;
-    let at = |share: f64, down: f32| corner + Vec2::new(12.0 + room * share as f32, down);
-    figure.text(
-        scale.title(),
-        at(0.5, 13.0),
-        Anchor::Middle,
-        TEXT_SIZE.min(room / text_width(scale.title(), 1.0)),
-        INK,
-    );
+    for (line, text) in scale.title().into_iter().enumerate() {
+        figure.text(text, corner + Vec2::new(size.x / 2.0, 12.0 + 15.0 * line as f32), Anchor::Middle, 13.0, INK);
+    }
+    let (top, bottom) = (60.0, size.y - 12.0);
+    let at = |across: f32, share: f64| corner + Vec2::new(across, bottom + (top - bottom) * share as f32);
     // Each colour runs on under the later ones, so that no seam shows between them.
     for step in (0..LEGEND_COLOURS).map(|step| step as f64) {
         let colour = scale.colour(step / (LEGEND_COLOURS - 1) as f64);
-        figure.rectangle(at(step / LEGEND_COLOURS as f64, 25.0), at(1.0, 38.0), colour);
+        figure.rectangle(at(7.0, 1.0), at(20.0, step / LEGEND_COLOURS as f64), colour);
     }
 
-    let label = |share: f64| {
-        let number = short(mix(scale.range[0], scale.range[1], share)).replace('-', "−");
-        match share {
-            0.0 if scale.range[0] != 0.0 => (format!("≤ {number}"), Anchor::Start),
-            0.0 => (number, Anchor::Start),
-            1.0 => (format!("≥ {number}"), Anchor::End),
-            _ => (number, Anchor::Middle),
-        }
-    };
-    let needed = 1.5 * text_width(&label(0.0).0, 12.0).max(text_width(&label(1.0).0, 12.0)) + MARGIN;
-    let parts = [4, 2].into_iter().find(|&parts| needed * parts as f32 <= room).unwrap_or(1);
+    let parts = if bottom - top > 80.0 { 4 } else { 2 };
     for share in (0..=parts).map(|tick| f64::from(tick) / f64::from(parts)) {
-        let (text, anchor) = label(share);
-        figure.line([at(share, 38.0), at(share, 42.0)], RULE);
-        figure.text(text, at(share, 51.0), anchor, 12.0, INK);
+        let value = mix(scale.range[0], scale.range[1], share);
+        let beyond = match share {
+            0.0 if value != 0.0 => "≤ ",
+            1.0 => "≥ ",
+            _ => "",
+        };
+        let text = format!("{beyond}{}", short(value).replace('-', "−"));
+        let text_size = SMALL_TEXT_SIZE.min((size.x - 30.0) / text_width(&text, 1.0));
+        figure.line([at(20.0, share), at(24.0, share)], RULE);
+        figure.text(text, at(27.0, share), Anchor::Start, text_size, INK);
     }
 }

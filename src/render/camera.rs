@@ -49,7 +49,8 @@ impl View {
 }
 
 impl Camera {
-    pub fn new(picture: &Picture, model: &Model, mesh: &Mesh) -> Self {
+    /// See [`Self::frame`] for `covered`.
+    pub fn new(picture: &Picture, covered: DVec2, model: &Model, mesh: &Mesh) -> Self {
         let up = picture.up.unwrap_or(model.up).normalize();
         let right = if up.x.abs() > 0.99 { DVec3::Y } else { DVec3::X }.reject_from_normalized(up).normalize();
         let extent = model.bounds().max - model.bounds().min;
@@ -71,27 +72,31 @@ impl Camera {
                 camera.yaw = if level > 1e-12 * offset.z.abs() { offset.x.atan2(-offset.y) } else { 0.0 };
                 (camera.pitch, camera.distance) = (offset.z.atan2(level), offset.length());
             }
-            None => camera.frame(picture, model, mesh),
+            None => camera.frame(picture, covered, model, mesh),
         }
         camera
     }
 
     /// Stands back until all that is drawn fits, and centres it unless the picture sets a target.
-    pub fn frame(&mut self, picture: &Picture, model: &Model, mesh: &Mesh) {
+    /// `covered` is the share of the picture that has labels on it: on its right, and at its top.
+    pub fn frame(&mut self, picture: &Picture, covered: DVec2, model: &Model, mesh: &Mesh) {
         let to_view = self.axes().transpose();
         let sample = mesh.positions().iter().step_by(mesh.positions().len().div_ceil(FRAMING_POINTS).max(1));
         let net = model.surfaces().flat_map(|surface| surface.points()).filter(|_| picture.control_net);
         let centre = picture.target.unwrap_or(model.bounds().centre());
         let points: Vec<DVec3> = sample.chain(net).map(|&point| to_view * (point - centre)).collect();
-        let room = DVec2::new(f64::from(picture.size[0]) / f64::from(picture.size[1]), 1.0) * self.slope * FILL;
+        let half = DVec2::new(f64::from(picture.size[0]) / f64::from(picture.size[1]), 1.0) * self.slope;
+        let (below, above) = (half * FILL, half * (1.0 - 2.0 * covered).map(|share| share.clamp(FILL / 4.0, FILL)));
         // Each point needs the eye inside a wedge; these are the wedges' two walls, in x and in y.
-        let depth = |point: &DVec3| if self.orthographic { DVec2::ZERO } else { room * point.z };
-        let high = points.iter().fold(DVec2::NEG_INFINITY, |most, point| most.max(point.truncate() + depth(point)));
-        let low = points.iter().fold(DVec2::INFINITY, |least, point| least.min(point.truncate() - depth(point)));
-        let shift = if picture.target.is_some() { DVec2::ZERO } else { (high + low) / 2.0 };
+        let wall = |point: &DVec3, room: DVec2| point.truncate() + room * if self.orthographic { 0.0 } else { point.z };
+        let high = points.iter().fold(DVec2::NEG_INFINITY, |most, point| most.max(wall(point, above)));
+        let low = points.iter().fold(DVec2::INFINITY, |least, point| least.min(wall(point, -below)));
         let nearest = Bounds::around(points).max.z.max(0.0) + 0.01 * model.bounds().diagonal();
-        let distance = ((high - shift).max(shift - low) / room).max_element();
-        self.distance = distance.max(if self.orthographic { f64::MIN_POSITIVE } else { nearest });
+        let distance =
+            if picture.target.is_some() { (high / above).max(-low / below) } else { (high - low) / (above + below) };
+        self.distance = distance.max_element().max(if self.orthographic { f64::MIN_POSITIVE } else { nearest });
+        let shift =
+            if picture.target.is_some() { DVec2::ZERO } else { (high + low + (below - above) * self.distance) / 2.0 };
         self.target = centre + self.axes() * shift.extend(0.0);
     }
 

@@ -52,6 +52,7 @@ impl Overlay {
                 attributes: &ATTRIBUTES,
             }),
             topology: wgpu::PrimitiveTopology::TriangleStrip,
+            side: None,
             depth,
             is_solid: false,
             constants: vec![

@@ -1,19 +1,26 @@
 //! The passes of a frame in their order, and their pipelines, each built when it is first used.
 
+use rustc_hash::FxHashMap;
+
 use super::gpu::Gpu;
 use super::upload::Uploaded;
 use super::{Background, Picture, Shading, surface};
 
 pub(super) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
+/// Along an outline a front and a back are equally deep, and rounding must not let the back show.
+const BEHIND: wgpu::DepthBiasState = wgpu::DepthBiasState { constant: -4, slope_scale: -0.02, clamp: 0.0 };
+
 /// What sets one pipeline apart from the others.
 pub(super) struct Recipe {
-    /// Recipes with the same name and constants are the same.
+    /// Recipes with the same name have the same shader, and differ only in `side` or `constants`.
     pub name: &'static str,
     /// WGSL with the entry points `vertex` and `fragment`.
     pub shader: &'static str,
     pub vertices: Option<wgpu::VertexBufferLayout<'static>>,
     pub topology: wgpu::PrimitiveTopology,
+    /// The one side of its triangles that it draws, if not both.
+    pub side: Option<wgpu::Face>,
     /// Depth is reversed: nearer is greater.
     pub depth: wgpu::CompareFunction,
     /// Whether it writes depth and covers what is behind, or blends with it.
@@ -27,6 +34,7 @@ fn backdrop(picture: &Picture) -> Recipe {
         shader: concat!(include_str!("../../shaders/frame.wgsl"), include_str!("../../shaders/backdrop.wgsl")),
         vertices: None,
         topology: wgpu::PrimitiveTopology::TriangleList,
+        side: None,
         depth: wgpu::CompareFunction::Always,
         is_solid: true,
         constants: vec![("casts_shadow", f64::from(picture.shading == Shading::Studio))],
@@ -37,12 +45,13 @@ fn backdrop(picture: &Picture) -> Recipe {
 pub(super) struct Passes {
     format: wgpu::TextureFormat,
     samples: u32,
+    modules: FxHashMap<&'static str, wgpu::ShaderModule>,
     built: Vec<(Recipe, wgpu::RenderPipeline)>,
 }
 
 impl Passes {
     pub fn new(format: wgpu::TextureFormat, samples: u32) -> Self {
-        Self { format, samples, built: Vec::new() }
+        Self { format, samples, modules: FxHashMap::default(), built: Vec::new() }
     }
 
     pub fn record(&mut self, gpu: &Gpu, pass: &mut wgpu::RenderPass, scene: &Uploaded, picture: &Picture) {
@@ -51,11 +60,14 @@ impl Passes {
             pass.set_pipeline(self.pipeline(gpu, backdrop(picture)));
             pass.draw(0..3, 0..1);
         }
-        pass.set_pipeline(self.pipeline(gpu, surface::recipe(picture)));
-        for part in &scene.parts {
-            pass.set_vertex_buffer(0, part.vertices.slice(..));
-            pass.set_index_buffer(part.indices.slice(..), wgpu::IndexFormat::Uint32);
-            pass.draw_indexed(0..part.corners, 0, 0..1);
+        // Fronts go first, so that most backs are hidden before they are shaded.
+        for side in [wgpu::Face::Front, wgpu::Face::Back] {
+            pass.set_pipeline(self.pipeline(gpu, surface::recipe(picture, side)));
+            for part in &scene.parts {
+                pass.set_vertex_buffer(0, part.vertices.slice(..));
+                pass.set_index_buffer(part.indices.slice(..), wgpu::IndexFormat::Uint32);
+                pass.draw_indexed(0..part.corners, 0, 0..1);
+            }
         }
         for (overlay, lines, count) in scene.lines.iter().filter(|(overlay, ..)| overlay.is_in(picture)) {
             pass.set_vertex_buffer(0, lines.slice(..));
@@ -67,7 +79,9 @@ impl Passes {
     }
 
     fn pipeline(&mut self, gpu: &Gpu, recipe: Recipe) -> &wgpu::RenderPipeline {
-        let is_same = |(built, _): &(Recipe, _)| built.name == recipe.name && built.constants == recipe.constants;
+        let is_same = |(built, _): &(Recipe, _)| {
+            (built.name, built.side, &built.constants) == (recipe.name, recipe.side, &recipe.constants)
+        };
         let index = self.built.iter().position(is_same).unwrap_or_else(|| {
             let pipeline = self.build(gpu, &recipe);
             self.built.push((recipe, pipeline));
@@ -76,11 +90,18 @@ impl Passes {
         &self.built[index].1
     }
 
-    fn build(&self, gpu: &Gpu, recipe: &Recipe) -> wgpu::RenderPipeline {
-        let module = &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-            label: None,
-            source: wgpu::ShaderSource::Wgsl(recipe.shader.into()),
+    fn build(&mut self, gpu: &Gpu, recipe: &Recipe) -> wgpu::RenderPipeline {
+        let module = &*self.modules.entry(recipe.name).or_insert_with(|| {
+            gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: None,
+                source: wgpu::ShaderSource::Wgsl(recipe.shader.into()),
+            })
         });
+        let (cull_mode, bias) = match recipe.side {
+            None => (None, Default::default()),
+            Some(wgpu::Face::Front) => (Some(wgpu::Face::Back), Default::default()),
+            Some(wgpu::Face::Back) => (Some(wgpu::Face::Front), BEHIND),
+        };
         let groups = [gpu.layout(&[Gpu::UNIFORM]), Uploaded::layout(gpu)];
         let layout = wgpu::PipelineLayoutDescriptor {
             label: None,
@@ -99,13 +120,13 @@ impl Passes {
                 compilation_options: options(),
                 buffers: &buffers,
             },
-            primitive: wgpu::PrimitiveState { topology: recipe.topology, ..Default::default() },
+            primitive: wgpu::PrimitiveState { topology: recipe.topology, cull_mode, ..Default::default() },
             depth_stencil: Some(wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
                 depth_write_enabled: Some(recipe.is_solid),
                 depth_compare: Some(recipe.depth),
                 stencil: Default::default(),
-                bias: Default::default(),
+                bias,
             }),
             multisample: wgpu::MultisampleState { count: self.samples, ..Default::default() },
             fragment: Some(wgpu::FragmentState {

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use glam::Vec2;
 use rustc_hash::FxHashMap;
 
-use super::annotations::annotations;
+use super::annotations::{annotations, covered};
 use super::camera::Camera;
 use super::frame::Frame;
 use super::gpu::Gpu;
@@ -97,8 +97,11 @@ impl Renderer {
     ) -> Result<(Image, Option<Scale>), Error> {
         picture.check()?;
         let size = [picture.size[0].div_ceil(meshes.len() as u32), picture.size[1]];
-        let camera = Camera::new(&Picture { size, ..picture.clone() }, model, meshes[0]);
-        let scale = Scale::new(picture, || Ranges::of(model, meshes));
+        let (scale, is_labelled) =
+            (Scale::new(picture, || Ranges::of(model, meshes)), picture.background != Background::None);
+        let pane = Vec2::new(size[0] as f32, size[1] as f32) / text_scale(picture);
+        let covered = covered(pane, is_labelled && scale.is_some(), is_labelled && !captions.is_empty());
+        let camera = Camera::new(&Picture { size, ..picture.clone() }, covered, model, meshes[0]);
         let upload = |mesh: &&Mesh| {
             let is_lit = matches!(picture.shading, Shading::Studio | Shading::Faces);
             let shadows =
@@ -121,9 +124,7 @@ impl Renderer {
         image.warnings.extend(scene.inexact.clone().filter(|_| picture.is_exact()));
         if picture.background != Background::None {
             let size = Vec2::new(width as f32, height as f32);
-            let [small, large] = TEXT_SCALE_SIZES.map(|usual| (size / usual).min_element());
-            let text_scale = small.min(large.max(1.0));
-            image.paint(&annotations(size / text_scale, captions, scale), text_scale);
+            image.paint(&annotations(size / text_scale(picture), captions, scale), text_scale(picture));
         }
         Ok(image)
     }
@@ -190,4 +191,11 @@ impl Renderer {
         gpu.queue.submit([encoder.finish()]);
         gpu.check()
     }
+}
+
+/// Pixels to a point.
+fn text_scale(picture: &Picture) -> f32 {
+    let [small, large] =
+        TEXT_SCALE_SIZES.map(|usual| (Vec2::from(picture.size.map(|side| side as f32)) / usual).min_element());
+    small.min(large.max(1.0))
 }

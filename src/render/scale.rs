@@ -44,12 +44,12 @@ impl Ranges {
         };
         let least = LEAST_SHARE * typical(|sample| sample.principal[0].max(-sample.principal[1])).max(1.0 / size);
         let error = meshes.iter().map(|mesh| mesh.error_bound()).fold(LEAST_ERROR * size, f64::max);
-        // A sphere's curvature is a round number, give or take rounding.
-        let round = |value: f64| round_up(value * (1.0 - 1e-6), &ROUND_STEPS);
+        // A little beyond, so that a sphere's one value is on the scale and not at its open end.
+        let round = |value: f64| round_up(1.02 * value, &ROUND_STEPS);
         Self {
             gaussian: round(typical(|sample| sample.gaussian).max(least * least)),
             mean: round(typical(|sample| sample.mean).max(least)),
-            error: round(error),
+            error: round_up(error, &ROUND_STEPS),
         }
     }
 }
@@ -98,11 +98,12 @@ impl Scale {
         Some(Self { shading: picture.shading, range: picture.range.unwrap_or_else(|| choose(ranges())) })
     }
 
-    pub fn title(&self) -> &'static str {
+    /// In three lines.
+    pub fn title(&self) -> [&'static str; 3] {
         match self.shading {
-            Shading::Gaussian => "Gaussian curvature (1/unit²)",
-            Shading::Mean => "Mean curvature (1/unit)",
-            _ => "Distance of the mesh from the surface",
+            Shading::Gaussian => ["Gaussian", "curvature", "(1/unit²)"],
+            Shading::Mean => ["Mean", "curvature", "(1/unit)"],
+            _ => ["Mesh to", "surface", "(units)"],
         }
     }
 

@@ -33,7 +33,7 @@ const SHADER: &str = concat!(
 const ATTRIBUTES: [wgpu::VertexAttribute; 4] =
     wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Uint32];
 
-pub(super) fn recipe(picture: &Picture) -> Recipe {
+pub(super) fn recipe(picture: &Picture, side: wgpu::Face) -> Recipe {
     Recipe {
         name: "surface",
         shader: SHADER,
@@ -43,6 +43,7 @@ pub(super) fn recipe(picture: &Picture) -> Recipe {
             attributes: &ATTRIBUTES,
         }),
         topology: wgpu::PrimitiveTopology::TriangleList,
+        side: Some(side),
         depth: wgpu::CompareFunction::Greater,
         is_solid: true,
         constants: vec![("shading", f64::from(picture.shading as u8)), ("normals", f64::from(picture.normals as u8))],

@@ -133,7 +133,7 @@ impl Progress {
         self.0.cancelled.store(true, Relaxed);
     }
 
-    pub(super) fn is_cancelled(&self) -> bool {
+    pub(crate) fn is_cancelled(&self) -> bool {
         self.0.cancelled.load(Relaxed)
     }
 

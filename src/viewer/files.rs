@@ -195,7 +195,9 @@ impl State {
     }
 
     pub fn use_file(&mut self, purpose: Purpose, path: PathBuf) {
-        self.files.folder = path.parent().unwrap_or(&path).into();
+        if let Some(folder) = path.parent().filter(|folder| folder.is_dir()) {
+            self.files.folder = folder.into();
+        }
         match purpose {
             Purpose::Open => self.open(vec![Source::file(&path)]),
             Purpose::Save => self.save_to(path),

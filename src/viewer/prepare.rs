@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DMat3;
+use glam::{DMat3, DVec2};
 
 use super::pick::Picker;
 use super::settings::Settings;
@@ -93,7 +93,7 @@ fn mesh(order: Order, earlier: Option<&Shown>, progress: &Progress) -> Result<(S
         None => vec![model.tessellate_timed(&options)?],
     };
 
-    let framing = Camera::new(&order.picture, model, &meshes[0].mesh);
+    let framing = Camera::new(&order.picture, DVec2::ZERO, model, &meshes[0].mesh);
     let studio = earlier.map_or(framing.studio(), |earlier| earlier.studio);
     let ranges = || Ranges::of(model, &meshes.iter().map(|timed| &timed.mesh).collect::<Vec<_>>());
     let (ranges, full_seconds) = drafted.map_or_else(

@@ -63,6 +63,8 @@ pub(super) struct State {
     pub camera: Option<Camera>,
     /// Until the camera is moved by hand, it keeps the model framed in a pane of any shape.
     pub is_framed: bool,
+    /// The share of a pane that has labels on it.
+    covered: DVec2,
     pub gesture: Option<Gesture>,
     pub last_click: Option<(f64, DVec2)>,
     /// When the camera was last moved.
@@ -98,6 +100,7 @@ impl State {
             outdated: None,
             camera: None,
             is_framed: false,
+            covered: DVec2::ZERO,
             gesture: None,
             last_click: None,
             moved_at: f64::NEG_INFINITY,
@@ -155,10 +158,12 @@ impl State {
                 if let Some(camera) = camera {
                     (self.camera, self.is_framed) = (Some(camera), self.picture.eye.is_none());
                 }
+                let has_net = |shown: &Shown| shown.order.picture.control_net;
+                let has_grown = camera.is_some() || self.shown.as_ref().map(has_net) != Some(has_net(&shown));
                 self.face = self.face.min(shown.order.model.faces().len().saturating_sub(1));
                 (self.shown, self.fresh_scenes) = (Some(shown), Some(scenes));
                 (self.outdated, self.mesh_failure) = (None, None);
-                if camera.is_some() && self.is_framed {
+                if has_grown && self.is_framed {
                     self.reframe();
                 }
             }
@@ -188,15 +193,16 @@ impl State {
         self.meshing = Some(Task::start(&self.window, |progress| prepare(order, earlier, progress)));
     }
 
-    pub fn resize(&mut self, size: [u32; 2]) {
-        if !size.contains(&0) && std::mem::replace(&mut self.picture.size, size) != size && self.is_framed {
+    pub fn resize(&mut self, size: [u32; 2], covered: DVec2) {
+        let before = (std::mem::replace(&mut self.picture.size, size), std::mem::replace(&mut self.covered, covered));
+        if before != (size, covered) && self.is_framed {
             self.reframe();
         }
     }
 
     fn reframe(&mut self) {
         if let (Some(shown), Some(camera)) = (&self.shown, &mut self.camera) {
-            camera.frame(&self.picture, &shown.order.model, &shown.panes[0].timed.mesh);
+            camera.frame(&self.picture, self.covered, &shown.order.model, &shown.panes[0].timed.mesh);
             self.is_framed = true;
         }
     }

@@ -92,3 +92,23 @@ fn single_precision_far_from_the_origin_loses_the_tolerance() {
         .map(|ending| mesh.write(folder.path().join("far").with_extension(ending)).unwrap().lost_tolerance);
     assert_eq!(lost, [false, false, true, true]);
 }
+
+#[test]
+fn a_written_model_reads_back_with_the_same_numbers() {
+    let folder = tempfile::tempdir().unwrap();
+    let cases = ["sphere_far", "sphere_tiny", "unclamped", "uneven_weights", "periodic_wing", "degree_15"].map(case);
+    let polygon = loftsman::parse(b"v 0 0 0\nv 1 0 0\nv 0 1 0.1\nf 1 2 3", "polygon").unwrap();
+    let mut mixed = case("cone");
+    mixed.append(polygon);
+    let in_obj = cases.into_iter().chain([mixed]).map(|model| (model, "model.obj"));
+    for (model, name) in in_obj.chain([(built_in("teaset"), "model.obj"), (built_in("teaset"), "model.BPT")]) {
+        model.write(folder.path().join(name)).unwrap();
+        let read = loftsman::read(folder.path().join(name)).unwrap();
+        assert!(read.faces() == model.faces() && read.warnings().is_empty());
+        assert_eq!((read.bounds(), read.free_edges()), (model.bounds(), model.free_edges()));
+    }
+    for (model, cause) in [(case("sphere"), "face 0 has weights"), (built_in("bspline"), "face 0 has knots")] {
+        assert!(model.write(folder.path().join("no.bpt")).unwrap_err().to_string().contains(cause));
+        assert!(!folder.path().join("no.bpt").exists());
+    }
+}

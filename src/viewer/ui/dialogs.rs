@@ -175,7 +175,8 @@ fn browse(ui: &mut Ui, chooser: &mut Chooser, height: f32) -> bool {
 /// Whether Enter was pressed. The field has the focus with all its text chosen, so typing replaces that.
 fn name_field(ui: &mut Ui, chooser: &mut Chooser) -> bool {
     let id = Id::unique("file name");
-    if !ui.is_sizing_pass() && std::mem::take(&mut chooser.wants_focus) {
+    if chooser.wants_focus {
+        ui.ctx().request_repaint();
         let mut field = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
         field
             .cursor
@@ -185,6 +186,8 @@ fn name_field(ui: &mut Ui, chooser: &mut Chooser) -> bool {
     }
     ui.label("Name");
     let response = ui.add(TextEdit::singleline(&mut chooser.name).id(id).desired_width(f32::INFINITY));
+    // A dialog that has only just come to the top cannot take it yet.
+    chooser.wants_focus &= ui.is_sizing_pass() || !ui.memory(|memory| memory.has_focus(id));
     if response.changed() {
         (chooser.problem, chooser.replacing) = (None, None);
     }

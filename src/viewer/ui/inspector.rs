@@ -13,11 +13,15 @@ use crate::viewer::state::{Selection, State};
 /// Positions show this many digits of the model's size, however far it is from the origin.
 const DIGITS: usize = 5;
 
+/// In a picture lower than this the card stands beside the legend.
+const ROOM_ABOVE_LEGEND: f32 = 450.0;
+
 pub(super) fn show(ui: &Ui, state: &mut State) {
     let Some((selection, shown)) = state.selection.clone().zip(state.shown_document()) else { return };
     let model = std::sync::Arc::clone(&shown.order.model);
-    let area =
-        Area::new(Id::unique("inspector")).pivot(Align2::RIGHT_TOP).fixed_pos(ui.max_rect().right_top() + vec2(-8.0, 8.0));
+    let is_low = ui.max_rect().height() < ROOM_ABOVE_LEGEND * if state.shows_uv_plane { 2.0 } else { 1.0 };
+    let corner = ui.max_rect().right_top() + vec2(-8.0 - if is_low { super::legend_width(state) } else { 0.0 }, 8.0);
+    let area = Area::new(Id::unique("inspector")).pivot(Align2::RIGHT_TOP).fixed_pos(corner);
     area.show(ui.ctx(), |ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         Frame::popup(ui.style()).show(ui, |ui| {

@@ -90,3 +90,8 @@ fn lay_out(ui: &mut Ui, state: &mut State) {
     });
     dialogs::show(ui.ctx(), state, MENUS);
 }
+
+/// How much of the picture's right side the legend takes.
+fn legend_width(state: &State) -> f32 {
+    state.scale().map_or(0.0, |_| crate::render::LEGEND_SIZE.x + 8.0)
+}

@@ -47,10 +47,10 @@ pub(super) fn show_notices(ui: &Ui, state: &mut State) {
     if lines.is_empty() {
         return;
     }
-    // Above the legend, if there is one.
-    let (room, lift) = (ui.max_rect(), if state.scale().is_some() { 78.0 } else { 8.0 });
+    let mut room = ui.max_rect();
+    room.max.x -= super::legend_width(state);
     let area =
-        Area::new(Id::unique("notices")).pivot(Align2::CENTER_BOTTOM).fixed_pos(room.center_bottom() - vec2(0.0, lift));
+        Area::new(Id::unique("notices")).pivot(Align2::CENTER_BOTTOM).fixed_pos(room.center_bottom() - vec2(0.0, 8.0));
     area.show(ui.ctx(), |ui| {
         ui.set_max_width((room.width() - 32.0).clamp(60.0, 640.0));
         Frame::popup(ui.style()).show(ui, |ui| {

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, Vec2};
 
 use super::{ACCENT, marks, uv_plane};
 use crate::figure::{Anchor, Figure, Pen};
-use crate::render::{Camera, annotations};
+use crate::render::{Camera, annotations, covered};
 use crate::viewer::painter::PANE_TEXTURES;
 use crate::viewer::pointer::{Aim, Drag};
 use crate::viewer::state::{Selection, State};
@@ -34,7 +34,8 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, is_covered: bool) {
         let offset = vec2(index as f32 % grid.x, (index as f32 / grid.x).floor()) * pixels;
         Rect::from_min_size(((corner + offset) / scale).to_pos2(), pixels / scale)
     };
-    state.resize([pixels.x as u32, pixels.y as u32]);
+    let covered = covered(Vec2::new(pixels.x, pixels.y) / scale, state.scale().is_some(), count > 1);
+    state.resize([pixels.x as u32, pixels.y as u32], covered);
     let panes: Vec<Rect> = (0..count).map(cell).collect();
     if !is_covered && ui.ctx().current_pass_index() == 0 {
         follow_pointer(ui, state, &panes);
@@ -49,8 +50,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, is_covered: bool) {
     let all = panes[0].union(panes[count - 1]);
     let (size, painter) = (Vec2::new(all.width(), all.height()), ui.painter_at(all));
     marks::paint(&painter, all.min, annotations(size, &state.captions(), state.scale()));
-    let is_crowded = size.x < 560.0 && state.scale().is_some();
-    marks::paint(&painter, all.left_bottom() + vec2(40.0, if is_crowded { -112.0 } else { -40.0 }), triad(&camera));
+    marks::paint(&painter, all.left_bottom() + vec2(40.0, -40.0), triad(&camera));
     if state.shows_uv_plane {
         (0..count).for_each(|pane| uv_plane::show(ui, state, pane, cell(count + pane)));
     }

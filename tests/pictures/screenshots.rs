@@ -1,46 +1,19 @@
-//! Pictures drawn without a window, against the PNGs in `tests/screenshots` and against geometry.
+//! Pictures against the PNGs in `references`, and the camera against geometry.
 //!
-//! `LOFTSMAN_UPDATE_SCREENSHOTS=1 cargo test --test screenshots` rewrites the PNGs; look at each before
-//! you commit it. With no graphics adapter these tests fail.
+//! `LOFTSMAN_UPDATE_SCREENSHOTS=1 cargo test --test pictures` rewrites the PNGs; look at each before
+//! you commit it.
 
 use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex, PoisonError};
 
-use loftsman::render::{Background, Image, Normals, Picture, Renderer, Shading, View};
-use loftsman::{DVec3, Mesh, Model, Options};
+use loftsman::render::{Background, Image, Normals, Picture, Shading, View};
+use loftsman::{DVec3, Model, Options};
 
-/// A pixel differs if one of its bytes is off by more than this, and a picture if more than this share
-/// of its pixels do. That lets another adapter round and sample in its own way.
-const BYTE_SLACK: u8 = 16;
-const PIXEL_SLACK: f64 = 0.003;
-
-const SIZE: [u32; 2] = [320, 240];
-
-static RENDERER: LazyLock<Mutex<Renderer>> = LazyLock::new(|| Mutex::new(Renderer::new().unwrap()));
-
-fn draw(model: &Model, mesh: &Mesh, change: impl FnOnce(&mut Picture)) -> Image {
-    let mut picture = Picture::default();
-    picture.size = SIZE;
-    change(&mut picture);
-    RENDERER.lock().unwrap_or_else(PoisonError::into_inner).draw(model, mesh, &picture).unwrap()
-}
-
-fn shoot(model: &Model, options: &Options, change: impl FnOnce(&mut Picture)) -> Image {
-    draw(model, &model.tessellate(options).unwrap(), change)
-}
-
-fn built_in(name: &str) -> Model {
-    Model::built_in(name).unwrap()
-}
-
-fn case(name: &str) -> Model {
-    loftsman::read(format!("{}/tests/cases/{name}.obj", env!("CARGO_MANIFEST_DIR"))).unwrap()
-}
+use crate::{SIZE, built_in, case, differences, differs, draw, normals, shoot};
 
 fn reference_path(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/screenshots/{name}.png"))
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/pictures/references/{name}.png"))
 }
 
 fn reference(name: &str) -> Vec<[u8; 4]> {
@@ -48,16 +21,6 @@ fn reference(name: &str) -> Vec<[u8; 4]> {
     let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
     reader.next_frame(&mut bytes).unwrap();
     bytes.as_chunks().0.to_vec()
-}
-
-fn differences(found: &[[u8; 4]], expected: &[[u8; 4]]) -> Vec<bool> {
-    assert_eq!(found.len(), expected.len());
-    found.iter().zip(expected).map(|(a, b)| a.iter().zip(b).any(|(a, b)| a.abs_diff(*b) > BYTE_SLACK)).collect()
-}
-
-fn differs(found: &[[u8; 4]], expected: &[[u8; 4]]) -> bool {
-    differences(found, expected).into_iter().filter(|&differs| differs).count() as f64
-        > PIXEL_SLACK * found.len() as f64
 }
 
 /// On failure, writes what was drawn, and a copy with the pixels that differ in red.
@@ -80,21 +43,22 @@ fn assert_matches(name: &str, image: &Image) {
     }
 }
 
+/// The mesh's own normals, which exact shading would hide.
+fn vertex_normals(picture: &mut Picture) {
+    normals(picture);
+    picture.normals = Normals::Vertex;
+}
+
 /// A plain background keeps the references small.
 fn plain(picture: &mut Picture) {
     picture.background = Background::Colour([70, 96, 120]);
-}
-
-/// Both sides of a surface are lit alike, so it takes this to show which is the front.
-fn normals(picture: &mut Picture) {
-    (picture.shading, picture.background) = (Shading::Normals, Background::None);
 }
 
 #[test]
 fn each_model_looks_as_it_did() {
     for name in ["teapot", "teacup", "teaspoon", "bspline"] {
         assert_matches(name, &shoot(&built_in(name), &Options::default(), plain));
-        assert_matches(&format!("{name}-normals"), &shoot(&built_in(name), &Options::default(), normals));
+        assert_matches(&format!("{name}-normals"), &shoot(&built_in(name), &Options::default(), vertex_normals));
     }
     assert_matches("teaset", &shoot(&built_in("teaset"), &Options::default(), |_| ()));
 }
@@ -112,6 +76,25 @@ fn the_overlays_look_as_they_did() {
         (picture.control_net, picture.shading) = (true, Shading::Faces);
     };
     assert_matches("control-net", &shoot(&built_in("patch"), &Options::default(), net));
+    let lines = |picture: &mut Picture| {
+        plain(picture);
+        (picture.face_borders, picture.free_edges, picture.normal_lines) = (true, true, true);
+    };
+    assert_matches("borders-and-normals", &shoot(&built_in("teapot"), &Options::segments(4), lines));
+}
+
+#[test]
+fn the_analyses_and_their_legends_look_as_they_did() {
+    for (name, shading) in
+        [("zebra", Shading::Zebra), ("gaussian", Shading::Gaussian), ("mean", Shading::Mean), ("error", Shading::Error)]
+    {
+        let image = shoot(&built_in("teapot"), &Options::tolerance(0.03), |picture| {
+            plain(picture);
+            picture.shading = shading;
+        });
+        assert_matches(name, &image);
+        assert_eq!(image.pixels()[0], [70, 96, 120, 255]);
+    }
 }
 
 #[test]
@@ -123,8 +106,7 @@ fn flipped_normals_fail_the_comparison() {
         |line: &str| if line.starts_with("vn") { line.replace(' ', " -").replace("--", "") } else { line.to_owned() };
     for (text, is_flipped) in [(text.lines().map(flip).collect::<Vec<_>>().join("\n"), true), (text, false)] {
         let mesh = loftsman::parse(text.as_bytes(), "pot").unwrap().tessellate(&Options::default()).unwrap();
-        assert_eq!(differs(draw(&teapot, &mesh, plain).pixels(), &reference("teapot")), is_flipped);
-        assert_eq!(differs(draw(&teapot, &mesh, normals).pixels(), &reference("teapot-normals")), is_flipped);
+        assert_eq!(differs(draw(&teapot, &mesh, vertex_normals).pixels(), &reference("teapot-normals")), is_flipped);
     }
 }
 
@@ -135,7 +117,10 @@ fn a_missing_patch_fails_the_comparison() {
     for missing in [4, 16, 24] {
         let rest = teapot.faces().iter().enumerate().filter(|(index, _)| *index != missing);
         let mesh = Model::new(rest.map(|(_, face)| face.surface().clone())).tessellate(&Options::default()).unwrap();
-        assert!(differs(draw(&teapot, &mesh, normals).pixels(), &reference("teapot-normals")), "patch {missing}");
+        assert!(
+            differs(draw(&teapot, &mesh, vertex_normals).pixels(), &reference("teapot-normals")),
+            "patch {missing}"
+        );
     }
 }
 
@@ -184,10 +169,12 @@ fn each_view_looks_from_its_side() {
 
 #[test]
 fn a_far_or_tiny_sphere_looks_like_a_plain_one() {
-    let [near, far, tiny] =
-        ["sphere", "sphere_far", "sphere_tiny"].map(|name| shoot(&case(name), &Options::segments(24), plain));
-    assert!(!differs(far.pixels(), near.pixels()) && !differs(tiny.pixels(), near.pixels()));
-    assert_eq!(near.pixels()[0], [70, 96, 120, 255]);
+    for shading in [Shading::Studio, Shading::Zebra, Shading::Gaussian, Shading::Mean] {
+        let look = |picture: &mut Picture| (picture.shading, picture.background) = (shading, Background::None);
+        let [near, far, tiny] =
+            ["sphere", "sphere_far", "sphere_tiny"].map(|name| shoot(&case(name), &Options::segments(24), look));
+        assert!(!differs(far.pixels(), near.pixels()) && !differs(tiny.pixels(), near.pixels()), "{shading:?}");
+    }
 }
 
 #[test]
