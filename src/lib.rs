@@ -19,7 +19,7 @@
 //! ```
 //!
 //! [`spline`] has the curves and surfaces themselves. The feature `render` adds the module of that
-//! name, and `cli` and `viewer` build the command; all three are on by default. Without them the
+//! name and `plot`, and `cli` and `viewer` build the command; all three are on by default. Without them the
 //! geometry builds alone, with no graphics crate.
 
 #[cfg(feature = "cli")]
@@ -31,6 +31,8 @@ mod figure;
 mod formats;
 mod mesh;
 mod model;
+#[cfg(feature = "render")]
+pub mod plot;
 #[cfg(feature = "render")]
 pub mod render;
 mod space;

@@ -39,6 +39,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
         input::check_picture_name(output, std::slice::from_ref(&arguments.model))?;
     }
     let (model, read) = timed(|| input::load(&arguments.model))?;
+    input::check_has_surface(&model, std::slice::from_ref(&arguments.model))?;
     if !options.has_limit() && options.segments.is_none() {
         options.tolerance = Some(DEFAULT_TOLERANCE);
     }

@@ -23,7 +23,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     let json = json!({
         "format": model.format,
         "faces": model.faces().len(),
-        "curves": model.curves,
+        "curves": model.curves().len(),
         "polygon_triangles": polygons,
         "unit": null,
         "bounds": [bounds.min.to_array(), bounds.max.to_array()],
@@ -42,7 +42,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     let mut rows =
         vec![("format", model.format.unwrap_or_default().into()), ("faces", model.faces().len().to_string())];
     rows.extend(
-        [("curves", model.curves), ("polygon triangles", polygons)]
+        [("curves", model.curves().len()), ("polygon triangles", polygons)]
             .into_iter()
             .filter(|row| row.1 > 0)
             .map(|(name, count)| (name, count.to_string())),

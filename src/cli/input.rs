@@ -1,5 +1,6 @@
 //! Turns the names on the command line into a model, and keeps outputs off them.
 
+use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -8,6 +9,46 @@ use crate::{Error, Model};
 
 pub(super) const MODEL_HELP: &str =
     "A file, `-` for standard input, or one of teaset, teapot, teacup, teaspoon, patch, bspline";
+
+pub(super) const STANDARD_INPUT: &str = "standard input";
+
+/// Points that start with a minus sign would be taken for a flag, so a space is put before them.
+/// A flag's own value, which follows the flag, is read the same with or without it.
+pub(super) fn masked(arguments: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+    let mut follows_text_flag = false;
+    arguments.map(move |argument| {
+        let is_text = std::mem::replace(
+            &mut follows_text_flag,
+            ["--title", "--label", "-o", "--output"].iter().any(|flag| argument == *flag),
+        );
+        let rest = argument
+            .to_str()
+            .and_then(|text| text.strip_prefix('-'))
+            .filter(|rest| !is_text && rest.contains([',', ' ', ';']));
+        rest.filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit() || c == '.'))
+            .map_or(argument.clone(), |rest| format!(" -{rest}").into())
+    })
+}
+
+/// The argument itself, if it is no file's name and has the look of points.
+pub(super) fn typed_points(argument: &Path) -> Option<&str> {
+    let text = argument.to_str().filter(|_| !argument.exists())?;
+    let is_file_name = argument
+        .extension()
+        .is_some_and(|ending| !ending.is_empty() && ending.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic));
+    let starts_so = text.trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c))
+        && text.contains([',', ' ', ';', '\n']);
+    (!is_file_name && starts_so
+        || text.contains(['[', '(', '{']) && (!is_file_name || text.ends_with(".T"))
+        || text.trim().is_empty())
+    .then_some(text)
+}
+
+pub(super) fn standard_input() -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io(Path::new(STANDARD_INPUT), cause))?;
+    Ok(bytes)
+}
 
 /// The built-in model that a name stands for. A file of the name wins.
 pub(super) fn built_in_name(name: &Path) -> Option<&str> {
@@ -19,9 +60,9 @@ pub(super) fn load(name: &Path) -> Result<Model, Error> {
     let model = if let Some(model) = built_in_name(name).and_then(Model::built_in) {
         model
     } else if name == Path::new("-") {
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io(Path::new("standard input"), cause))?;
-        crate::parse(&bytes, "standard input")?
+        crate::parse(&standard_input()?, STANDARD_INPUT)?
+    } else if let Some(points) = typed_points(name) {
+        crate::parse(points.as_bytes(), "the curve")?
     } else if !name.exists() && name.extension().is_none() && name.parent() == Some(Path::new("")) {
         let cause = format!("no such file, command or built-in model ({})", Model::BUILT_IN.join(", "));
         return Err(Error::io(name, io::Error::new(io::ErrorKind::NotFound, cause)));
@@ -40,6 +81,16 @@ pub(super) fn load_all(names: &[PathBuf]) -> Result<Model, Error> {
         all.append(model?);
         Ok(all)
     })
+}
+
+pub(super) fn check_has_surface(model: &Model, names: &[PathBuf]) -> Result<(), Error> {
+    if model.has_only_curves() {
+        let name = names[0].display();
+        return Err(Error::Empty(format!(
+            "{name}: there are only curves, and nothing to mesh; see `loftsman curve flatten`"
+        )));
+    }
+    Ok(())
 }
 
 pub(super) fn check_is_not_an_input(output: &Path, inputs: &[PathBuf]) -> Result<(), Error> {

@@ -28,6 +28,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
         input::check_is_not_an_input(output, &arguments.models)?;
     }
     let (model, read) = timed(|| input::load_all(&arguments.models))?;
+    input::check_has_surface(&model, &arguments.models)?;
     let mut meshed = Meshed::new(&arguments.models, &model, &options, read)?;
     if let Some(output) = &arguments.output {
         let written;

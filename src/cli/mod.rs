@@ -1,6 +1,7 @@
 //! The command line: arguments in, library calls, report out. `docs/cli.md` is its contract.
 
 mod compare;
+mod curve;
 mod eval;
 mod flags;
 mod info;
@@ -58,6 +59,8 @@ enum Command {
     Info(info::Arguments),
     /// Give the point, tangents, normal and curvatures at a place on a face
     Eval(eval::Arguments),
+    /// Evaluate, subdivide, intersect, interpolate, plot and edit curves
+    Curve(curve::Arguments),
 }
 
 /// How a command ended, if it did not fail.
@@ -70,7 +73,7 @@ enum Done {
 
 /// Runs the command with this process's arguments.
 pub fn main() -> ExitCode {
-    let arguments = match CommandLine::try_parse() {
+    let arguments = match CommandLine::try_parse_from(input::masked(std::env::args_os())) {
         Ok(arguments) => arguments,
         Err(error) if error.kind() == ErrorKind::ValueValidation => {
             report::to_stderr(error.to_string().lines().next().unwrap_or_default());
@@ -86,6 +89,7 @@ pub fn main() -> ExitCode {
         Some(Command::Compare(arguments)) => compare::run(&arguments),
         Some(Command::Measure(arguments)) => measure::run(&arguments),
         Some(Command::Info(arguments)) => info::run(&arguments),
+        Some(Command::Curve(arguments)) => curve::run(&arguments),
         Some(Command::Eval(arguments)) => eval::run(&arguments),
     };
     match outcome {

@@ -51,14 +51,15 @@ fn show(
         use crate::viewer::{Display, Launch, Source};
         let source = |name: &PathBuf| match input::built_in_name(name) {
             Some(name) => Source::BuiltIn(name.into()),
-            None if name == Path::new("-") => Source::StandardInput,
+            None if name == Path::new("-") => Source::Given(input::STANDARD_INPUT),
+            None if input::typed_points(name).is_some() => Source::Given("the curve"),
             None => Source::file(name),
         };
         let (sources, model) = (names.iter().map(source).collect(), input::load_all(&names)?);
         match Display::open() {
-            Some(display) => {
-                display.show(Launch { sources, model, options, picture, watch: arguments.watch }).map(|()| Done::Fully)
-            }
+            Some(display) => display
+                .show(Launch { sources, model, options, picture, watch: arguments.watch, editor: None })
+                .map(|()| Done::Fully),
             None => without_window(&options, &picture, "there is no display to open a window on"),
         }
     }

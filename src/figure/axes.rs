@@ -3,7 +3,7 @@
 use glam::{DVec2, Vec2};
 
 use super::numbers::{round_up, rounded};
-use super::{Anchor, Colour, Figure, Pen, text_width};
+use super::{Anchor, Colour, Figure, Mark, Pen, text_width};
 
 /// Ticks are at least this far apart, and further if their labels need it.
 const TICK_SPACING: f64 = 45.0;
@@ -28,10 +28,20 @@ impl Axes {
         Self { frame, centre: low.midpoint(high), scale: (frame[1] - frame[0]).as_dvec2() * share / (high - low) }
     }
 
+    /// As large as fits in that share of the frame at one scale for x and y. The box may have no width or height.
+    pub fn fitted(frame: [Vec2; 2], [low, high]: [DVec2; 2], share: f64) -> Self {
+        let longest = Some((high - low).max_element()).filter(|&side| side > FINEST * high.abs().max_element());
+        let extent =
+            (high - low).max(DVec2::splat(longest.map_or(high.abs().max_element().max(1.0), |side| 1e-3 * side)));
+        let scale = ((frame[1] - frame[0]).as_dvec2() * share / extent).min_element();
+        Self { frame, centre: low.midpoint(high), scale: DVec2::splat(scale) }
+    }
+
     pub fn place(&self, point: DVec2) -> Vec2 {
         self.frame[0].midpoint(self.frame[1]) + ((point - self.centre) * self.scale * DVec2::new(1.0, -1.0)).as_vec2()
     }
 
+    #[cfg(feature = "viewer")]
     pub fn point(&self, place: Vec2) -> DVec2 {
         self.centre + (place - self.frame[0].midpoint(self.frame[1])).as_dvec2() * DVec2::new(1.0, -1.0) / self.scale
     }
@@ -48,6 +58,7 @@ impl Axes {
     }
 
     /// What is at `place` stays there.
+    #[cfg(feature = "viewer")]
     pub fn zoom(&mut self, factor: f64, place: Vec2) {
         let (fixed, [low, high]) = (self.point(place), self.visible());
         let extent = (high - low) / factor;
@@ -73,6 +84,29 @@ impl Axes {
         }
         if !run.is_empty() {
             figure.line(run, pen);
+        }
+    }
+
+    pub fn dot(&self, figure: &mut Figure, point: DVec2, radius: f32, colour: Colour) {
+        if self.shows(point) {
+            figure.dot(self.place(point), radius, colour);
+        }
+    }
+
+    /// Fills what is in view of a convex polygon, cut by one side of the frame after another.
+    pub fn area(&self, figure: &mut Figure, corners: &[DVec2], colour: Colour) {
+        let mut corners = corners.to_vec();
+        for (axis, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let inside = |point: DVec2| (point[axis] - self.visible()[side][axis]) * if side == 0 { 1.0 } else { -1.0 };
+            let kept = |(&from, &to): (&DVec2, &DVec2)| {
+                let crossing = (inside(from) * inside(to) < 0.0)
+                    .then(|| from.lerp(to, inside(from) / (inside(from) - inside(to))));
+                (inside(from) >= 0.0).then_some(from).into_iter().chain(crossing)
+            };
+            corners = corners.iter().zip(corners.iter().cycle().skip(1)).flat_map(kept).collect();
+        }
+        if corners.len() > 2 {
+            figure.marks.push(Mark::Area(corners.into_iter().map(|corner| self.place(corner)).collect(), colour));
         }
     }
 

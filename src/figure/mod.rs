@@ -1,17 +1,17 @@
 //! Flat drawings: legends, captions and plots. A [`Figure`] is a list of marks, which a picture, an
 //! SVG file or the window then shows. Lengths are in points, with y down.
 
-#[cfg(feature = "viewer")]
 mod axes;
 mod font;
 pub(crate) mod numbers;
 mod raster;
+mod svg;
 
 use glam::Vec2;
 
-#[cfg(feature = "viewer")]
 pub(crate) use axes::Axes;
 pub(crate) use font::text_width;
+pub(crate) use raster::write_png;
 
 /// sRGB with straight alpha.
 pub(crate) type Colour = [u8; 4];
@@ -42,6 +42,8 @@ pub(crate) enum Mark {
     Line(Vec<Vec2>, Pen),
     /// A filled convex polygon.
     Area(Vec<Vec2>, Colour),
+    /// A disc of some radius.
+    Dot(Vec2, f32, Colour),
     /// One line of text, centred on its place from top to bottom.
     Text {
         text: String,
@@ -61,6 +63,10 @@ pub(crate) struct Figure {
 impl Figure {
     pub fn line(&mut self, points: impl Into<Vec<Vec2>>, pen: Pen) {
         self.marks.push(Mark::Line(points.into(), pen));
+    }
+
+    pub fn dot(&mut self, at: Vec2, radius: f32, colour: Colour) {
+        self.marks.push(Mark::Dot(at, radius, colour));
     }
 
     pub fn rectangle(&mut self, min: Vec2, max: Vec2, colour: Colour) {

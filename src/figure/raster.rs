@@ -1,4 +1,6 @@
-//! Paints a figure onto pixels.
+//! Paints a figure onto pixels, and writes pixels as PNG.
+
+use std::io::{self, Write};
 
 use glam::Vec2;
 use tiny_skia::{FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, PixmapMut, Stroke, Transform};
@@ -19,6 +21,15 @@ impl Figure {
     }
 }
 
+pub(crate) fn write_png([width, height]: [u32; 2], pixels: &[[u8; 4]], out: &mut impl Write) -> io::Result<()> {
+    let mut encoder = png::Encoder::new(out, width, height);
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixels.as_flattened())?;
+    writer.finish().map_err(io::Error::from)
+}
+
 /// `None` if the mark has no extent.
 fn paint(pixmap: &mut PixmapMut, mark: &Mark, view: Transform) -> Option<()> {
     let stroke = |width| Stroke { width, line_cap: LineCap::Round, line_join: LineJoin::Round, ..Stroke::default() };
@@ -27,6 +38,15 @@ fn paint(pixmap: &mut PixmapMut, mark: &Mark, view: Transform) -> Option<()> {
             pixmap.stroke_path(&path(points)?, &ink(pen.colour), &stroke(pen.width), view, None);
         }
         Mark::Area(ref points, colour) => pixmap.fill_path(&path(points)?, &ink(colour), FillRule::Winding, view, None),
+        Mark::Dot(at, radius, colour) => {
+            pixmap.fill_path(
+                &PathBuilder::from_circle(at.x, at.y, radius)?,
+                &ink(colour),
+                FillRule::Winding,
+                view,
+                None,
+            );
+        }
         Mark::Text { ref text, at, anchor, size, colour } => {
             let start = at + Vec2::new(-anchor.share() * font::text_width(text, size), font::BASELINE * size);
             let (letters, view) = (font::outline(text, size)?, view.pre_translate(start.x, start.y));

@@ -49,7 +49,9 @@ pub(super) fn obstacle(model: &Model) -> Option<String> {
             .any(|knots| *knots != Knots::bezier(knots.degree()))
             .then(|| format!("face {face} has knots of its own"))
     });
-    of_face.or((!model.polygons.triangles.is_empty()).then(|| "the model has polygons".into()))
+    of_face
+        .or((!model.polygons.triangles.is_empty()).then(|| "the model has polygons".into()))
+        .or((!model.curves.is_empty()).then(|| "the model has curves".into()))
 }
 
 pub(super) fn write(model: &Model, out: &mut impl Write) -> io::Result<()> {

@@ -2,6 +2,7 @@
 
 mod bpt;
 mod built_in;
+pub(crate) mod curves;
 mod glb;
 mod newell;
 mod numbers;
@@ -25,8 +26,11 @@ use crate::{Error, Mesh, Model};
 /// If the file cannot be read, or is not whole and consistent. The error names the line.
 pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
     let path = path.as_ref();
-    let bytes = std::fs::read(path).map_err(|cause| Error::io(path, cause))?;
-    parse(&bytes, &path.display().to_string())
+    parse(&read_bytes(path)?, &path.display().to_string())
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    std::fs::read(path).map_err(|cause| Error::io(path, cause))
 }
 
 /// As [`read`], from bytes in memory. `name` stands for the file in errors and warnings.
@@ -35,13 +39,45 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
 ///
 /// If the bytes are not a whole and consistent model.
 pub fn parse(bytes: &[u8], name: &str) -> Result<Model, Error> {
-    let mut model = model(bytes).map_err(|Fault { line, cause }| Error::Format { file: name.into(), line, cause })?;
+    let mut model = model(bytes).map_err(|fault| fault.in_file(name))?;
     model.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
     Ok(model)
 }
 
+/// Whether it is in one of the formats of surfaces, each of which but OBJ starts with a count alone.
+fn holds_model(text: &str) -> bool {
+    let first = text::lines(text).find(|line| line.starts_with_number());
+    obj::recognises(text)
+        || first.is_some_and(|line| line.text.trim_end_matches([',', ';']).parse::<u32>().is_ok())
+            && !curves::json::recognises(text)
+}
+
+/// `None` if the text does not look like points at all.
+fn model_of_points(text: &str) -> Option<Result<Model, Fault>> {
+    let is_saved = curves::json::recognises(text);
+    let read = match curves::read(text, None) {
+        Err(_)
+            if !is_saved && text.chars().take(400).filter(|c| c.is_alphabetic()).count() * 3 > text.len().min(400) =>
+        {
+            return None;
+        }
+        Err(_) if numbers::words(text).and_then(|words| bpt::read(&words)).is_ok() => return None,
+        read => read,
+    };
+    Some(read.and_then(|curves::Sketches { all, notes }| {
+        let curves =
+            all.iter().filter(|sketch| sketch.points.len() > 1).map(|sketch| sketch.curve().map_err(Fault::whole));
+        let mut model = Model::new([]).with_curves(curves.collect::<Result<Vec<_>, _>>()?);
+        model.warnings = notes;
+        model.warnings.extend(
+            (!is_saved).then(|| "this is a list of points, and is read as the control points of a curve".into()),
+        );
+        Ok(model)
+    }))
+}
+
 fn model(bytes: &[u8]) -> Result<Model, Fault> {
-    const KNOWN: &str = "Loftsman reads .bpt, Newell's format and OBJ";
+    const KNOWN: &str = "Loftsman reads .bpt, Newell's format, OBJ and lists of points";
     let text = text::decode(bytes).map_err(|fault| Fault::whole(format!("{}; {KNOWN}", fault.cause)))?;
     let mut data = text::lines(&text).skip_while(|line| !line.starts_with_number());
     let fields = |line: Option<text::Line>| line.map(|line| line.fields().map(Iterator::count)).transpose();
@@ -49,6 +85,8 @@ fn model(bytes: &[u8]) -> Result<Model, Fault> {
         ("obj", obj::read(&text)?)
     } else if text::lines(&text).next().is_none() {
         return Err(Fault::whole("the file is empty"));
+    } else if let Some(read) = Some(&text).filter(|text| !holds_model(text)).and_then(|text| model_of_points(text)) {
+        ("points", read?)
     } else {
         match (fields(data.next()).unwrap_or(None), fields(data.next()).unwrap_or(Some(2))) {
             (Some(1), Some(count)) if count > newell::INDICES / 2 => ("newell", newell::read(&numbers::words(&text)?)?),
@@ -61,14 +99,14 @@ fn model(bytes: &[u8]) -> Result<Model, Fault> {
             ),
         }
     };
-    if model.faces().is_empty() && model.polygons.triangles.is_empty() {
-        return Err(Fault::whole("the file holds no surface and no polygon"));
+    if model.faces().is_empty() && model.polygons.triangles.is_empty() && model.curves.is_empty() {
+        return Err(Fault::whole("the file holds no surface, curve or polygon"));
     }
     model.format = Some(format);
     Ok(model)
 }
 
-fn ending(path: &Path) -> Option<String> {
+pub(crate) fn ending(path: &Path) -> Option<String> {
     path.extension()?.to_str().map(str::to_ascii_lowercase)
 }
 

@@ -22,6 +22,10 @@ impl Fault {
     pub fn whole(cause: impl ToString) -> Self {
         Self { line: None, cause: cause.to_string() }
     }
+
+    pub fn in_file(self, name: &str) -> crate::Error {
+        crate::Error::Format { file: name.into(), line: self.line, cause: self.cause }
+    }
 }
 
 /// Takes the encoding from a byte-order mark, or from the zero bytes of UTF-16. What is not UTF-8
@@ -49,18 +53,28 @@ pub(super) struct Line<'a> {
     pub text: &'a str,
 }
 
-/// Lines may end in LF, CRLF or CR.
+/// Joined files carry a byte-order mark in the middle, and old ones end in Ctrl-Z.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}' | '\0')
+}
+
+/// Every line, with its comment. They may end in LF, CRLF or CR.
+pub(super) fn raw_lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
+    let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
+    lines.zip(1..).map(|(line, number)| Line { number, text: line.trim_matches(is_blank) })
+}
+
 pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
-    // Joined files carry a mark in the middle, and old ones end in Ctrl-Z.
-    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}' | '\0');
-    text.split('\n')
-        .flat_map(|line| line.trim_end_matches('\r').split('\r'))
-        .zip(1..)
-        .map(move |(line, number)| Line {
-            number,
-            text: line.split('#').next().unwrap_or_default().trim_matches(is_blank),
-        })
+    raw_lines(text)
+        .map(|line| Line { text: line.text.split('#').next().unwrap_or_default().trim_end_matches(is_blank), ..line })
         .filter(|line| !line.text.is_empty())
+}
+
+pub(super) fn json(text: &str) -> Result<serde_json::Value, Fault> {
+    serde_json::from_str(text.trim_end_matches(is_blank)).map_err(|error| {
+        let cause = error.to_string();
+        Fault::at(error.line(), format!("this is not valid JSON: {}", cause.split(" at line").next().unwrap_or(&cause)))
+    })
 }
 
 /// A word from a file, safe to print.

@@ -14,7 +14,7 @@ pub(crate) use topology::{Edge, EdgeId, EdgeUse, FaceId, Panel, Side, Topology, 
 
 use crate::mesh::Mesh;
 use crate::space::Bounds;
-use crate::spline::Surface;
+use crate::spline::{Curve, Surface};
 
 /// One surface of a model.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,15 +29,14 @@ impl Face {
     }
 }
 
-/// A set of faces, and any polygons that came with them.
+/// A set of faces, and any polygons and curves that came with them.
 ///
 /// Faces that share a border are stitched along it, the first time that this is needed.
 #[derive(Clone, Debug)]
 pub struct Model {
     faces: Vec<Face>,
     pub(crate) polygons: Mesh,
-    /// How many free-standing curves the file had.
-    pub(crate) curves: usize,
+    pub(crate) curves: Vec<Curve>,
     /// The direction that a picture shows as up.
     pub(crate) up: DVec3,
     /// The name of the format that it was read from.
@@ -53,7 +52,7 @@ impl Model {
         Self {
             faces: surfaces.into_iter().map(|surface| Face { surface }).collect(),
             polygons: Mesh::default(),
-            curves: 0,
+            curves: Vec::new(),
             up: DVec3::Z,
             format: None,
             warnings: Vec::new(),
@@ -62,11 +61,22 @@ impl Model {
         }
     }
 
-    /// Adds the faces and polygons of `other` after this model's own.
+    /// The model with these free-standing curves too. They are drawn and saved, and no part of a mesh.
+    pub fn with_curves(mut self, curves: impl IntoIterator<Item = Curve>) -> Self {
+        self.curves.extend(curves);
+        Self { bounds: OnceLock::new(), ..self }
+    }
+
+    /// The free-standing curves.
+    pub fn curves(&self) -> &[Curve] {
+        &self.curves
+    }
+
+    /// Adds the faces, polygons and curves of `other` after this model's own.
     pub fn append(&mut self, other: Self) {
         self.faces.extend(other.faces);
         self.polygons.append_polygons(&other.polygons);
-        self.curves += other.curves;
+        self.curves.extend(other.curves);
         self.warnings.extend(other.warnings);
         (self.topology, self.bounds) = Default::default();
     }
@@ -81,11 +91,12 @@ impl Model {
         &self.warnings
     }
 
-    /// The tight box of the surfaces and polygons, which the control points may lie outside.
+    /// The tight box of the surfaces, polygons and curves, which the control points may lie outside.
     pub fn bounds(&self) -> Bounds {
         *self.bounds.get_or_init(|| {
             let corners = self.surfaces().map(|surface| surface.point(surface.domain()[0]));
             let known = Bounds::around(corners.chain(self.polygons.positions().iter().copied()));
+            let known = self.curves.iter().map(Curve::bounds).fold(known, Bounds::union);
             self.surfaces().fold(known, |known, surface| surface.extend_bounds(known))
         })
     }
@@ -94,6 +105,11 @@ impl Model {
     pub fn free_edges(&self) -> usize {
         let edges = self.topology().edges.iter();
         edges.filter(|edge| edge.uses.len() == 1).count() + self.polygons.edge_report().open
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_only_curves(&self) -> bool {
+        self.faces.is_empty() && self.polygons.triangles.is_empty() && !self.curves.is_empty()
     }
 
     pub(crate) fn surfaces(&self) -> impl Iterator<Item = &Surface> {
@@ -126,12 +142,20 @@ impl Model {
     /// This model with other surfaces for some of its faces.
     pub(crate) fn with_surfaces(&self, surfaces: Vec<(usize, Surface)>) -> Self {
         let (faces, polygons, warnings) = (self.faces.clone(), self.polygons.clone(), self.warnings.clone());
-        let mut model = Self { faces, polygons, warnings, topology: OnceLock::new(), bounds: OnceLock::new(), ..*self };
+        let mut model = Self {
+            faces,
+            polygons,
+            warnings,
+            curves: self.curves.clone(),
+            topology: OnceLock::new(),
+            bounds: OnceLock::new(),
+            ..*self
+        };
         surfaces.into_iter().for_each(|(face, surface)| model.faces[face].surface = surface);
         model
     }
 
     pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
-        self.faces == other.faces && self.polygons == other.polygons
+        self.faces == other.faces && self.polygons == other.polygons && self.curves == other.curves
     }
 }

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::{FaceId, Side, folds};
 use crate::space::{Bounds, BoxTree};
-use crate::spline::{Curve, Surface};
+use crate::spline::{Curve, QUADRATURE, Surface};
 
 /// Borders within this share of the model's size are the same: about the rounding of a file that
 /// was saved with six digits or from single precision.
@@ -15,15 +15,6 @@ const STITCH_SHARE_OF_WIDTH: f64 = 1e-3;
 
 /// A panel narrower than this share of its length is a curve, up to rounding.
 const NO_WIDTH: f64 = 1e-12;
-
-/// Gauss–Legendre nodes and weights on [0, 1]; five are exact for the volume under a bicubic.
-const QUADRATURE: [(f64, f64); 5] = [
-    (0.046_910_077_030_668, 0.118_463_442_528_095),
-    (0.230_765_344_947_158, 0.239_314_335_249_683),
-    (0.5, 0.284_444_444_444_444),
-    (0.769_234_655_052_842, 0.239_314_335_249_683),
-    (0.953_089_922_969_332, 0.118_463_442_528_095),
-];
 
 /// A panel that is not yet joined to any other.
 pub(super) struct LoosePanel {

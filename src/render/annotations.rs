@@ -16,7 +16,7 @@ const TEXT_SIZE: f32 = 14.0;
 const SMALL_TEXT_SIZE: f32 = 12.0;
 const LINE_HEIGHT: f32 = 1.35;
 /// Narrow enough for the margin that framing leaves in a picture of the default size.
-pub(crate) const LEGEND_SIZE: Vec2 = Vec2::new(90.0, 240.0);
+const LEGEND_SIZE: Vec2 = Vec2::new(90.0, 240.0);
 /// A caption's figures share a line in a pane that is this wide.
 const ONE_LINE_WIDTH: f32 = 300.0;
 const LEGEND_COLOURS: usize = 128;

@@ -55,7 +55,12 @@ impl Camera {
         let right = if up.x.abs() > 0.99 { DVec3::Y } else { DVec3::X }.reject_from_normalized(up).normalize();
         let extent = model.bounds().max - model.bounds().min;
         let is_end_on = extent.dot(up.cross(right).abs()) > END_ON * extent.dot(right.abs());
-        let [yaw, pitch] = picture.view.map_or(OPENING_VIEWS[usize::from(is_end_on)], View::yaw_and_pitch);
+        // A drawing in a plane is best seen square on.
+        let is_drawing = mesh.triangles().is_empty() && extent.dot(up.abs()) == 0.0;
+        let [yaw, pitch] = picture
+            .view
+            .or(is_drawing.then_some(View::Top))
+            .map_or(OPENING_VIEWS[usize::from(is_end_on)], View::yaw_and_pitch);
         let mut camera = Self {
             target: picture.target.unwrap_or(model.bounds().centre()),
             distance: 1.0,
@@ -82,9 +87,13 @@ impl Camera {
     pub fn frame(&mut self, picture: &Picture, covered: DVec2, model: &Model, mesh: &Mesh) {
         let to_view = self.axes().transpose();
         let sample = mesh.positions().iter().step_by(mesh.positions().len().div_ceil(FRAMING_POINTS).max(1));
-        let net = model.surfaces().flat_map(|surface| surface.points()).filter(|_| picture.control_net);
+        let of_curves = model.curves().iter().flat_map(|curve| curve.points());
+        let net =
+            model.surfaces().flat_map(|surface| surface.points()).chain(of_curves).filter(|_| picture.control_net);
+        let curves = super::lines::polylines(model, 1e-3).flatten();
         let centre = picture.target.unwrap_or(model.bounds().centre());
-        let points: Vec<DVec3> = sample.chain(net).map(|&point| to_view * (point - centre)).collect();
+        let points: Vec<DVec3> =
+            sample.chain(net).copied().chain(curves).map(|point| to_view * (point - centre)).collect();
         let half = DVec2::new(f64::from(picture.size[0]) / f64::from(picture.size[1]), 1.0) * self.slope;
         let (below, above) = (half * FILL, half * (1.0 - 2.0 * covered).map(|share| share.clamp(FILL / 4.0, FILL)));
         // Each point needs the eye inside a wedge; these are the wedges' two walls, in x and in y.

@@ -1,11 +1,10 @@
 //! A finished picture in memory.
 
-use std::io;
 use std::path::Path;
 
 use super::gpu::Gpu;
 use crate::Error;
-use crate::figure::Figure;
+use crate::figure::{Figure, write_png};
 use crate::formats::output::write_whole;
 
 /// Pixels in sRGB with straight alpha, row by row from the top.
@@ -38,14 +37,7 @@ impl Image {
     ///
     /// If writing fails.
     pub fn write_png(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        write_whole(path.as_ref(), |sink| {
-            let mut encoder = png::Encoder::new(sink, self.size[0], self.size[1]);
-            encoder.set_color(png::ColorType::Rgba);
-            encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-            let mut writer = encoder.write_header()?;
-            writer.write_image_data(self.pixels.as_flattened())?;
-            writer.finish().map_err(io::Error::from)
-        })
+        write_whole(path.as_ref(), |sink| write_png(self.size, &self.pixels, sink))
     }
 
     /// This picture with another of the same height on its right.

@@ -11,6 +11,9 @@ use crate::{Mesh, Model};
 const MOST_NORMALS: usize = 4000;
 const NORMAL_LENGTH: f64 = 0.04;
 
+/// Curves are drawn within this share of the model's size.
+const CURVE_TOLERANCE: f64 = 1e-5;
+
 const ATTRIBUTES: [wgpu::VertexAttribute; 2] = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3];
 
 #[derive(Clone, Copy)]
@@ -19,6 +22,8 @@ pub(super) enum Overlay {
     FaceBorders,
     FreeEdges,
     ControlNet,
+    /// The model's own, which are always drawn.
+    Curves,
 }
 
 /// A line of no length is a dot.
@@ -31,6 +36,7 @@ impl Overlay {
             Self::FaceBorders => picture.face_borders,
             Self::FreeEdges => picture.free_edges,
             Self::ControlNet => picture.control_net,
+            Self::Curves => true,
         }
     }
 
@@ -40,6 +46,7 @@ impl Overlay {
             Self::Normals => ([0.02, 0.42, 0.2], 0.5, 0.5, 0.0),
             Self::FaceBorders => ([0.01, 0.1, 0.55], 0.8, 0.8, 0.0),
             Self::FreeEdges => ([1.0, 0.0, 0.0], 1.4, 1.4, 0.22),
+            Self::Curves => ([0.03, 0.6, 0.95], 1.3, 1.3, 0.2),
             Self::ControlNet => ([0.95, 0.3, 0.03], 0.6, 3.0, 0.14),
         };
         let passes = [(wgpu::CompareFunction::Less, hidden), (wgpu::CompareFunction::GreaterEqual, 1.0)];
@@ -71,17 +78,28 @@ impl Overlay {
 pub(super) fn of(model: &Model, mesh: &Mesh, picture: &Picture, placement: Placement) -> Vec<Lines> {
     let borders = if picture.face_borders || picture.free_edges { mesh.borders() } else { Default::default() };
     let edge = |ends: &[u32; 2]| ends.map(|vertex| mesh.positions[vertex as usize]);
-    let overlays = [Overlay::Normals, Overlay::FaceBorders, Overlay::FreeEdges, Overlay::ControlNet];
+    let overlays = [Overlay::Normals, Overlay::FaceBorders, Overlay::FreeEdges, Overlay::ControlNet, Overlay::Curves];
     let lines = |overlay| {
         let lines: Vec<_> = match overlay {
             Overlay::Normals => normals(mesh, NORMAL_LENGTH * placement.radius),
             Overlay::FaceBorders => borders.shared.iter().chain(&borders.free).map(edge).collect(),
             Overlay::FreeEdges => borders.free.iter().map(edge).collect(),
             Overlay::ControlNet => control_net(model),
+            Overlay::Curves => polylines(model, CURVE_TOLERANCE)
+                .flat_map(|points| points.array_windows().copied().collect::<Vec<_>>())
+                .collect(),
         };
         (overlay, lines.into_iter().map(|ends| ends.map(|end| placement.of(end))).collect())
     };
     overlays.into_iter().filter(|overlay| overlay.is_in(picture)).map(lines).collect()
+}
+
+/// The model's curves, within this share of its size.
+pub(super) fn polylines(model: &Model, share: f64) -> impl Iterator<Item = Vec<DVec3>> {
+    model.curves().iter().map(move |curve| {
+        let least = 16.0 * (4 + curve.knots().degree()) as f64 * curve.control_bounds().resolution();
+        curve.flatten((share * model.bounds().diagonal()).max(least)).unwrap_or_default()
+    })
 }
 
 fn normals(mesh: &Mesh, length: f64) -> Vec<[DVec3; 2]> {
@@ -91,8 +109,10 @@ fn normals(mesh: &Mesh, length: f64) -> Vec<[DVec3; 2]> {
 
 fn control_net(model: &Model) -> Vec<[DVec3; 2]> {
     let mut legs = Vec::new();
-    for surface in model.surfaces() {
-        let (width, points) = (surface.axes()[0].point_count(), surface.points());
+    let of_curves = model.curves().iter().map(|curve| (curve.points().len(), curve.points()));
+    for (width, points) in
+        model.surfaces().map(|surface| (surface.axes()[0].point_count(), surface.points())).chain(of_curves)
+    {
         for (index, &point) in points.iter().enumerate() {
             let ends =
                 [Some(&point), points.get(index + 1).filter(|_| (index + 1) % width != 0), points.get(index + width)];

@@ -29,7 +29,7 @@ mod upload;
 pub(crate) use self::annotations::caption;
 #[cfg(feature = "viewer")]
 pub(crate) use self::{
-    annotations::{LEGEND_SIZE, annotations, covered},
+    annotations::{annotations, covered},
     camera::Camera,
     gpu::Gpu,
     renderer::{Shot, Target},

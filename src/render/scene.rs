@@ -41,6 +41,9 @@ pub(crate) struct Shadows {
 
 impl Shadows {
     pub fn of(model: &Model, mesh: &Mesh, studio: DMat3) -> Self {
+        if mesh.triangles().is_empty() {
+            return Self::none(studio);
+        }
         let (placement, to_studio) = (Placement::new(model), studio.transpose().as_mat3());
         let points: Vec<Vec3> = mesh.positions().iter().map(|&point| to_studio * placement.of(point)).collect();
         let triangles = mesh.triangles().iter().map(|triangle| triangle.map(|vertex| points[vertex as usize]));

@@ -16,10 +16,12 @@ impl Bounds {
         points.into_iter().fold(Self::EMPTY, Self::with)
     }
 
+    #[inline]
     pub(crate) fn with(self, point: DVec3) -> Self {
         Self { min: self.min.min(point), max: self.max.max(point) }
     }
 
+    #[inline]
     pub(crate) fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
@@ -37,6 +39,7 @@ impl Bounds {
     }
 
     /// The spacing of `f64` values at the box's farthest corner.
+    #[inline]
     pub(crate) fn resolution(&self) -> f64 {
         self.min.abs().max(self.max.abs()).max_element() * f64::EPSILON
     }

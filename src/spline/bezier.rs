@@ -78,6 +78,18 @@ pub(crate) fn restrict<T: Coefficient>(values: &mut [T], stride: usize, from: f6
     }
 }
 
+/// Leaves the coefficients of the part after `t`, and returns those of the part before it.
+pub(crate) fn split_off_start<T: Coefficient>(values: &mut [T], t: f64) -> Local<T> {
+    let mut before = Local::with_capacity(values.len());
+    for size in (0..values.len()).rev() {
+        before.push(values[0]);
+        for i in 0..size {
+            values[i] = mix(values[i], values[i + 1], t);
+        }
+    }
+    before
+}
+
 /// The same polynomial with one more coefficient.
 pub(crate) fn elevated<T: Coefficient>(coefficients: &[T]) -> Local<T> {
     let n = coefficients.len();

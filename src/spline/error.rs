@@ -1,6 +1,6 @@
-use super::{MAX_COORDINATE, MAX_SURFACE_DEGREE};
+use super::{MAX_COORDINATE, MAX_POINTS, MAX_SURFACE_DEGREE};
 
-/// Why some numbers do not make a curve or a surface. Indices count from 0, messages from 1.
+/// Why some numbers do not make a curve or a surface, or something cannot be done with one. Indices count from 0, messages from 1.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant is documented by its message")]
@@ -29,4 +29,26 @@ pub enum SplineError {
     WeightOutOfRange { index: usize, weight: f64 },
     #[error("the degree of a surface must be from 1 to {MAX_SURFACE_DEGREE}, not {degree}")]
     SurfaceDegree { degree: usize },
+    #[error("a basis function of degree {degree} needs {} knots, not {knots}", .degree.saturating_add(2))]
+    NoFunction { degree: usize, knots: usize },
+    #[error("an interval must run from a lower number to a higher one, not from {} to {}", .interval[0], .interval[1])]
+    Interval { interval: [f64; 2] },
+    #[error("{t} is not inside the curve's domain, {} to {}", .domain[0], .domain[1])]
+    NotInside { t: f64, domain: [f64; 2] },
+    #[error("this would make {count:.3e} points, and the limit is {MAX_POINTS}")]
+    TooManyPoints { count: f64 },
+    #[error("the tolerance must be more than {least:.1e}, the rounding of this curve's coordinates, not {tolerance:e}")]
+    Tolerance { tolerance: f64, least: f64 },
+    #[error("intersections are found only where all the control points lie in one plane")]
+    NotPlanar,
+    #[error("the curve before the join is at rest at its end, and has no tangent or curvature to match")]
+    NothingToMatch,
+    #[error("{expected} points need as many finite parameters; {found} were given")]
+    ParameterCount { expected: usize, found: usize },
+    #[error("points {} and {} have the same parameter, {parameter}; each needs its own", .points[0] + 1, .points[1] + 1)]
+    RepeatedParameter { points: [usize; 2], parameter: f64 },
+    #[error(
+        "one polynomial through these {points} points swings too widely to be worked with; use fewer, or a B-spline"
+    )]
+    TooWild { points: usize },
 }

@@ -47,6 +47,54 @@ impl Knots {
         Self { degree, values, domain: [0.0, 1.0] }
     }
 
+    /// Even knots over [0, 1] for so many control points, with which a curve starts and ends at those.
+    pub fn clamped(degree: usize, points: usize) -> Result<Self, SplineError> {
+        let spans = points.checked_sub(degree).filter(|&spans| spans > 0);
+        let spans = spans.ok_or(SplineError::PointCount { expected: degree.saturating_add(1), found: points })?;
+        let knot = |i: usize| i.saturating_sub(degree).min(spans) as f64 / spans as f64;
+        Self::new(degree, (0..=points + degree).map(knot).collect::<Vec<_>>())
+    }
+
+    /// The knots that an even stretch of the domain onto `interval` makes of these.
+    pub(super) fn moved_to(&self, interval @ [from, to]: [f64; 2]) -> Result<Self, SplineError> {
+        if !(from < to && (to - from).is_finite()) {
+            return Err(SplineError::Interval { interval });
+        }
+        let [start, end] = self.domain;
+        let moved = |&knot: &f64| if knot == end { to } else { from + (to - from) * ((knot - start) / (end - start)) };
+        Self::new(self.degree, self.values.iter().map(moved).collect::<Vec<_>>())?.restricted(interval)
+    }
+
+    /// The first and the last knot act on nothing in the domain, so they may be moved to its ends.
+    pub(super) fn closed_at_ends(mut self) -> Self {
+        let last = self.values.len() - 1;
+        [self.values[0], self.values[last]] = self.domain;
+        self
+    }
+
+    /// One degree higher, with each knot once more.
+    pub(super) fn elevated(&self) -> Self {
+        let values = self.values.chunk_by(|a, b| a == b).flat_map(|same| same.iter().chain(&same[..1])).copied();
+        Self { degree: self.degree + 1, values: values.collect(), domain: self.domain }
+    }
+
+    /// De Boor's algorithm on the control points of `span`, with another parameter at each level.
+    pub(super) fn blossom<T: Coefficient>(
+        &self,
+        span: Span,
+        points: &mut [T],
+        arguments: impl Iterator<Item = f64>,
+    ) -> T {
+        let knots = &self.values[span.first..];
+        for (level, t) in (1..).zip(arguments) {
+            for i in 0..=self.degree - level {
+                let (low, high) = (knots[i + level], knots[i + self.degree + 1]);
+                points[i] = mix(points[i], points[i + 1], (t - low) / (high - low));
+            }
+        }
+        points[0]
+    }
+
     /// The same knots, used only from `range[0]` to `range[1]`.
     pub fn restricted(self, range: [f64; 2]) -> Result<Self, SplineError> {
         if self.domain[0] <= range[0] && range[0] < range[1] && range[1] <= self.domain[1] {

@@ -13,20 +13,24 @@
 //! # Ok::<(), loftsman::spline::SplineError>(())
 //! ```
 
+mod basis;
 pub(crate) mod bezier;
 mod control;
 mod curve;
 mod differential;
 mod error;
 mod extent;
+mod interpolant;
 mod knots;
 mod patch;
 mod projection;
 mod surface;
 
-pub use curve::Curve;
+pub use basis::Basis;
+pub use curve::{Continuity, Curve, Intersection, Intersections, Join};
 pub use differential::Curvature;
 pub use error::SplineError;
+pub use interpolant::{Interpolant, Parameters};
 pub use knots::Knots;
 pub(crate) use knots::Span;
 pub(crate) use patch::Patch;
@@ -37,6 +41,23 @@ pub(crate) const MAX_SURFACE_DEGREE: usize = 64;
 
 /// Curvature takes the fourth power of a coordinate, which must not overflow.
 pub(crate) const MAX_COORDINATE: f64 = 1e60;
+
+/// Gauss–Legendre nodes and weights on [0, 1]; five are exact for the volume under a bicubic.
+pub(crate) const QUADRATURE: [(f64, f64); 5] = [
+    (0.046_910_077_030_668, 0.118_463_442_528_095),
+    (0.230_765_344_947_158, 0.239_314_335_249_683),
+    (0.5, 0.284_444_444_444_444),
+    (0.769_234_655_052_842, 0.239_314_335_249_683),
+    (0.953_089_922_969_332, 0.118_463_442_528_095),
+];
+
+/// The most points that are made of a curve at once.
+const MAX_POINTS: usize = 20_000_000;
+
+/// Refuses a count before any memory is taken for it.
+pub(crate) fn check_point_count(count: f64) -> Result<usize, SplineError> {
+    if count <= MAX_POINTS as f64 { Ok(count as usize) } else { Err(SplineError::TooManyPoints { count }) }
+}
 
 /// The points or basis values of one knot span, off the heap at ordinary degrees.
 pub(crate) type Local<T> = smallvec::SmallVec<[T; 8]>;

@@ -30,7 +30,11 @@ pub(crate) struct Timed {
 }
 
 impl Model {
+    /// A model of curves alone gets a mesh with nothing in it, since it can still be shown.
     pub(crate) fn tessellate_timed(&self, options: &Options) -> Result<Timed, Error> {
+        if self.has_only_curves() {
+            return Ok(Timed { mesh: Mesh::default(), seconds: 0.0 });
+        }
         let start = Instant::now();
         Ok(Timed { mesh: self.tessellate(options)?, seconds: start.elapsed().as_secs_f64() })
     }

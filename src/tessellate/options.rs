@@ -29,7 +29,7 @@ impl Tolerance {
     pub(crate) const DEFAULT: Self = Self::Relative(2e-4);
 
     /// In the units of a model whose box has this diagonal.
-    #[cfg(feature = "viewer")]
+    #[cfg(feature = "cli")]
     pub(crate) fn distance(self, size: f64) -> f64 {
         match self {
             Self::Absolute(distance) => distance,

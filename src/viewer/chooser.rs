@@ -8,6 +8,9 @@ pub(super) enum Purpose {
     Save,
     Mesh,
     Screenshot,
+    OpenCurves,
+    SaveCurves,
+    Plot,
 }
 
 impl Purpose {
@@ -18,13 +21,18 @@ impl Purpose {
             Self::Save => ["Save the surfaces", "Save"],
             Self::Mesh => ["Export the mesh", "Export"],
             Self::Screenshot => ["Save a screenshot", "Save"],
+            Self::OpenCurves => ["Open curves or points", "Open"],
+            Self::SaveCurves => ["Save the curves", "Save"],
+            Self::Plot => ["Export a plot, or the exact curves", "Export"],
         }
     }
 
     /// What a name may end in; the first is added to a name without an ending.
     pub fn endings(self) -> &'static [&'static str] {
         match self {
-            Self::Open => &[],
+            Self::Open | Self::OpenCurves => &[],
+            Self::SaveCurves => &["json"],
+            Self::Plot => &["svg", "png", "obj"],
             Self::Save => &["obj", "bpt"],
             Self::Mesh => &["obj", "ply", "stl", "glb"],
             Self::Screenshot => &["png"],

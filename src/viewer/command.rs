@@ -3,7 +3,9 @@
 use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::history::Step;
+use crate::formats::curves::Kind;
 use crate::render::{Picture, View};
+use crate::spline::Parameters;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Overlay {
@@ -33,7 +35,7 @@ pub(super) enum Command {
     NextModel,
     Save,
     SaveAs,
-    ExportMesh,
+    Export,
     Screenshot,
     ScreenshotAs,
     Quit,
@@ -51,7 +53,20 @@ pub(super) enum Command {
     Normals,
     Toggle(Overlay),
     Help,
+    OtherMode,
+    NewCurve,
+    NextCurve,
+    DeleteCurve,
+    DeletePoint,
+    /// One of [`KINDS`].
+    Kind(usize),
 }
+
+pub(super) const KINDS: [(&str, Kind); 3] = [
+    ("Bézier", Kind::Bezier),
+    ("B-spline", Kind::BSpline { degree: 3, knots: None }),
+    ("Interpolating", Kind::Interpolating(Parameters::Uniform)),
+];
 
 pub(super) struct Entry {
     pub command: Command,
@@ -84,7 +99,7 @@ const FILE: &[Entry] = &[
     entry(Command::NextModel, "Next built-in model", &[key(Key::Tab)]),
     entry(Command::Save, "Save", &[ctrl(Key::S)]),
     entry(Command::SaveAs, "Save as…", &[ctrl_shift(Key::S)]),
-    entry(Command::ExportMesh, "Export the mesh…", &[ctrl(Key::E)]),
+    entry(Command::Export, "Export the mesh…", &[ctrl(Key::E)]),
     entry(Command::Screenshot, "Screenshot", &[key(Key::F12)]),
     entry(Command::ScreenshotAs, "Screenshot as…", &[ctrl(Key::F12)]),
     entry(Command::Quit, "Quit", &[ctrl(Key::Q), key(Key::Escape)]),
@@ -106,6 +121,7 @@ const VIEW: &[Entry] = &[
     entry(Command::Orthographic, "Orthographic", &[key(Key::Num5), key(Key::O)]),
     entry(Command::Reframe, "Reframe", &[key(Key::Enter), key(Key::R)]),
     entry(Command::Panel, "Panel", &[key(Key::P)]),
+    entry(Command::OtherMode, "Curve editor", &[key(Key::G)]),
 ];
 
 const MESH: &[Entry] = &[
@@ -128,8 +144,35 @@ pub(super) const SHOW: &[Entry] = &[
 
 const HELP: &[Entry] = &[entry(Command::Help, "Controls", &[key(Key::H), key(Key::F1), key(Key::Questionmark)])];
 
-pub(super) const MENUS: &[Menu] =
+pub(super) const SURFACE_MENUS: &[Menu] =
     &[("File", FILE), ("Edit", EDIT), ("View", VIEW), ("Mesh", MESH), ("Show", SHOW), ("Help", HELP)];
+
+const CURVE_FILE: &[Entry] = &[
+    entry(Command::Open, "Open…", &[ctrl(Key::O)]),
+    entry(Command::Save, "Save", &[ctrl(Key::S)]),
+    entry(Command::SaveAs, "Save as…", &[ctrl_shift(Key::S)]),
+    entry(Command::Export, "Export a plot or OBJ…", &[ctrl(Key::E)]),
+    entry(Command::Quit, "Quit", &[ctrl(Key::Q), key(Key::Escape)]),
+];
+
+const CURVE: &[Entry] = &[
+    entry(Command::NewCurve, "New curve", &[key(Key::N)]),
+    entry(Command::NextCurve, "Next curve", &[key(Key::Tab)]),
+    entry(Command::Kind(0), KINDS[0].0, &[key(Key::Num1)]),
+    entry(Command::Kind(1), KINDS[1].0, &[key(Key::Num2)]),
+    entry(Command::Kind(2), KINDS[2].0, &[key(Key::Num3)]),
+    entry(Command::DeletePoint, "Delete the point", &[key(Key::Delete), key(Key::Backspace)]),
+    entry(Command::DeleteCurve, "Delete the curve", &[ctrl(Key::Delete)]),
+];
+
+const CURVE_VIEW: &[Entry] = &[
+    entry(Command::Reframe, "Reframe", &[key(Key::Enter), key(Key::R)]),
+    entry(Command::Panel, "Panel", &[key(Key::P)]),
+    entry(Command::OtherMode, "Surface viewer", &[key(Key::G)]),
+];
+
+pub(super) const CURVE_MENUS: &[Menu] =
+    &[("File", CURVE_FILE), ("Edit", EDIT), ("Curve", CURVE), ("View", CURVE_VIEW), ("Help", HELP)];
 
 /// Some keyboards need Shift for a digit or a sign, so it counts only where a shortcut names it.
 pub(super) fn for_key(menus: &[Menu], key: Key, modifiers: Modifiers) -> Option<Command> {

@@ -1,6 +1,5 @@
 //! The model that is open, and the edits made to it.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -42,21 +41,19 @@ pub(super) struct Document {
     pub sources: Vec<Source>,
     pub model: Arc<Model>,
     pub history: History<Surfaces>,
-    /// Where it was last saved.
-    pub path: Option<PathBuf>,
+    /// Whether its one source is a file that it was saved to, and so holds nothing else.
+    pub is_own_file: bool,
     /// The surfaces from before the edit that is under way.
     unrecorded: Option<Surfaces>,
 }
 
 impl Document {
     pub fn new(sources: Vec<Source>, model: Model) -> Self {
-        Self { sources, model: Arc::new(model), history: History::new(), path: None, unrecorded: None }
+        Self { sources, model: Arc::new(model), history: History::new(), is_own_file: false, unrecorded: None }
     }
 
     pub fn name(&self) -> String {
-        let sources =
-            self.path.as_deref().map_or_else(|| self.sources.clone(), |path| vec![Source::File(path.into(), None)]);
-        sources.iter().map(Source::name).collect::<Vec<_>>().join(", ")
+        self.sources.iter().map(Source::name).collect::<Vec<_>>().join(", ")
     }
 
     pub fn is_editing(&self) -> bool {

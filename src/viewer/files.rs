@@ -6,27 +6,35 @@ use std::sync::Arc;
 
 use super::chooser::{Chooser, Purpose};
 use super::document::Document;
+use super::editor::Editor;
 use super::history::Revision;
 use super::source::Source;
-use super::state::{Dialog, State, Tone};
+use super::state::{Dialog, Mode, State, Tone};
 use super::task::Task;
 use super::watch::Watch;
 use crate::figure::numbers::short;
+use crate::formats::curves::Sketches;
+use crate::formats::ending;
+use crate::plot::Plot;
 use crate::render::Image;
 use crate::{Error, Method, Model};
 
-/// What would put an end to the document.
+/// What would put an end to a document.
 pub(super) enum Leaving {
-    Quit,
+    /// With the documents whose edits may be dropped.
+    Quit(Vec<Mode>),
+    Curves(Box<Editor>, Vec<String>),
     Open(Box<Document>),
     /// The same files as they are now; the camera stays.
     Reload(Box<Document>),
 }
 
+/// A document, which opening of it, and its revision.
+type Saved = (Mode, u64, Revision);
+
 struct Wrote {
     path: PathBuf,
-    /// If it was the document: which opening of it, and its revision.
-    saved: Option<(u64, Revision)>,
+    saved: Option<Saved>,
     warning: Option<String>,
 }
 
@@ -34,8 +42,8 @@ pub(super) struct Files {
     watch: Option<Watch>,
     reading: Option<Task<Leaving>>,
     writing: Vec<Option<Task<Wrote>>>,
-    /// Counts the documents that have been open.
-    opening: u64,
+    /// Counts the documents that have been open in each mode.
+    openings: [u64; 2],
     /// What was put off until the edits are saved.
     pub after_saving: Option<Leaving>,
     /// Where the painter is to put a picture.
@@ -52,7 +60,7 @@ impl Files {
             watch: watch.then(|| Watch::start(sources, window)),
             reading: None,
             writing: Vec::new(),
-            opening: 0,
+            openings: [0; 2],
             after_saving: None,
             screenshot: None,
             folder: beside.unwrap_or(".".into()),
@@ -74,6 +82,21 @@ impl Files {
 impl State {
     pub fn open(&mut self, sources: Vec<Source>) {
         self.read(sources, Leaving::Open);
+    }
+
+    /// Into the curve editor, if that is showing.
+    pub fn open_files(&mut self, paths: Vec<PathBuf>) {
+        if self.mode == Mode::Surfaces {
+            return self.open(paths.iter().map(|path| Source::file(path)).collect());
+        }
+        self.files.reading = Some(Task::start(&self.window, move |_| {
+            let read: Vec<_> = paths.iter().map(|path| Sketches::read(path, None)).collect::<Result<_, _>>()?;
+            let editor = Editor::new(
+                read.iter().flat_map(|file| file.all.clone()).collect(),
+                paths.first().filter(|_| paths.len() == 1).cloned(),
+            )?;
+            Ok(Leaving::Curves(Box::new(editor), read.into_iter().flat_map(|file| file.notes).collect()))
+        }));
     }
 
     pub fn reload(&mut self) {
@@ -123,8 +146,18 @@ impl State {
     fn has_written(&mut self, Wrote { path, saved, warning }: Wrote) {
         self.notices = vec![(Tone::Plain, format!("Wrote {}", path.display()))];
         self.notices.extend(warning.map(|warning| (Tone::Warning, warning)));
-        if let Some((_, revision)) = saved.filter(|saved| saved.0 == self.files.opening) {
-            (self.document.history.saved, self.document.path) = (revision, Some(path));
+        if let Some((mode, _, revision)) = saved.filter(|saved| saved.1 == self.files.openings[saved.0 as usize]) {
+            if mode == Mode::Curves {
+                (self.editor.history.saved, self.editor.file) = (revision, Some(path));
+            } else {
+                // From now on it is this file that is watched and reloaded.
+                (self.document.history.saved, self.document.is_own_file) = (revision, true);
+                self.document.sources = vec![Source::file(&path)];
+                self.files
+                    .watch
+                    .iter_mut()
+                    .for_each(|watch| *watch = Watch::start(&self.document.sources, &self.window));
+            }
             match self.files.after_saving.take() {
                 Some(Leaving::Reload(_)) => self.reload(),
                 Some(leaving) => self.ask_to_leave(leaving),
@@ -135,12 +168,37 @@ impl State {
 
     pub fn ask_to_leave(&mut self, leaving: Leaving) {
         self.gesture = None;
-        if self.document.is_modified() { self.dialog = Some(Dialog::Unsaved(leaving)) } else { self.leave(leaving) }
+        let is_at_stake = |&mode: &Mode| match &leaving {
+            Leaving::Quit(dropped) => !dropped.contains(&mode),
+            Leaving::Curves(..) => mode == Mode::Curves,
+            Leaving::Open(_) | Leaving::Reload(_) => mode == Mode::Surfaces,
+        };
+        match [self.mode, Mode::Surfaces, Mode::Curves]
+            .into_iter()
+            .filter(is_at_stake)
+            .find(|&mode| self.is_modified(mode))
+        {
+            Some(mode) => (self.mode, self.dialog) = (mode, Some(Dialog::Unsaved(leaving))),
+            None => self.leave(leaving),
+        }
     }
 
-    pub fn leave(&mut self, leaving: Leaving) {
+    /// Drops the edits that were asked about. On quitting there may be others.
+    pub fn discard(&mut self, leaving: Leaving) {
+        match leaving {
+            Leaving::Quit(dropped) => self.ask_to_leave(Leaving::Quit([dropped, vec![self.mode]].concat())),
+            leaving => self.leave(leaving),
+        }
+    }
+
+    fn leave(&mut self, leaving: Leaving) {
         let (document, keeps_camera) = match leaving {
-            Leaving::Quit => return self.files.wants_to_quit = true,
+            Leaving::Quit(_) => return self.files.wants_to_quit = true,
+            Leaving::Curves(editor, notes) => {
+                self.notices = notes.into_iter().map(|note| (Tone::Warning, note)).collect();
+                self.files.openings[Mode::Curves as usize] += 1;
+                return self.editor = *editor;
+            }
             Leaving::Open(document) => (*document, false),
             Leaving::Reload(document) => (*document, true),
         };
@@ -156,21 +214,23 @@ impl State {
         self.notices = document.model.warnings().iter().map(|warning| (Tone::Warning, warning.clone())).collect();
         self.outdated = Some(keeps_camera && self.outdated != Some(false));
         (self.document, self.selection, self.uv_view) = (document, None, None);
-        self.files.opening += 1;
+        self.files.openings[Mode::Surfaces as usize] += 1;
         self.order();
     }
 
     /// The document's name without an ending.
     fn stem(&self) -> String {
-        let name = self.document.path.as_deref().map_or_else(|| self.document.sources[0].clone(), Source::file).name();
+        let name = if self.mode == Mode::Curves { self.editor.name() } else { self.document.sources[0].name() };
         Path::new(&name).file_stem().unwrap_or_default().to_string_lossy().into()
     }
 
     pub fn choose(&mut self, purpose: Purpose) {
         let stem = self.stem();
         let name = match purpose {
-            Purpose::Open => String::new(),
-            Purpose::Save if self.document.path.is_none() && self.document.sources[0].path().is_some() => {
+            Purpose::Open | Purpose::OpenCurves => String::new(),
+            Purpose::SaveCurves => format!("{stem}.json"),
+            Purpose::Plot => format!("{stem}.svg"),
+            Purpose::Save if !self.document.is_own_file && self.document.sources[0].path().is_some() => {
                 format!("{stem}-edited.obj")
             }
             Purpose::Save => format!("{stem}.obj"),
@@ -182,13 +242,13 @@ impl State {
 
     /// Why the file may not be used for that.
     pub fn objection(&self, purpose: Purpose, path: &Path) -> Option<String> {
-        let own = self.document.sources.iter().filter_map(Source::path).chain(self.document.path.as_deref());
+        let own = self.document.sources.iter().filter_map(Source::path).chain(self.editor.file.as_deref());
         let is_own =
             path.canonicalize().is_ok_and(|path| own.filter_map(|own| own.canonicalize().ok()).any(|own| own == path));
         match purpose {
-            Purpose::Open => None,
+            Purpose::Open | Purpose::OpenCurves | Purpose::SaveCurves => None,
             Purpose::Save => self.document.model.writer_for(path).err().map(|error| error.to_string()),
-            Purpose::Mesh | Purpose::Screenshot => {
+            Purpose::Mesh | Purpose::Screenshot | Purpose::Plot => {
                 is_own.then(|| "that is the model's own file; choose another name".into())
             }
         }
@@ -199,8 +259,9 @@ impl State {
             self.files.folder = folder.into();
         }
         match purpose {
-            Purpose::Open => self.open(vec![Source::file(&path)]),
-            Purpose::Save => self.save_to(path),
+            Purpose::Open | Purpose::OpenCurves => self.open_files(vec![path]),
+            Purpose::Save | Purpose::SaveCurves => self.save_to(path),
+            Purpose::Plot => self.export_curves(path),
             Purpose::Mesh => self.export(path),
             Purpose::Screenshot => self.files.screenshot = Some(path),
         }
@@ -208,9 +269,13 @@ impl State {
 
     /// The first time it asks where, since a file may hold more than was read from it.
     pub fn save(&mut self) {
-        match self.document.path.clone() {
+        let own = match self.mode {
+            Mode::Surfaces => self.document.sources[0].path().filter(|_| self.document.is_own_file),
+            Mode::Curves => self.editor.file.as_deref().filter(|file| ending(file).as_deref() == Some("json")),
+        };
+        match own.map(Path::to_owned) {
             Some(path) => self.save_to(path),
-            None => self.choose(Purpose::Save),
+            None => self.run(super::command::Command::SaveAs),
         }
     }
 
@@ -222,8 +287,27 @@ impl State {
 
     fn save_to(&mut self, path: PathBuf) {
         self.document.end_edit();
-        let (model, saved) = (Arc::clone(&self.document.model), (self.files.opening, self.document.history.current));
-        self.write(path, Some(saved), move |path| model.write(path).map(|()| None));
+        let saved = |revision| Some((self.mode, self.files.openings[self.mode as usize], revision));
+        if self.mode == Mode::Curves {
+            let sketches = self.editor.sketches.clone();
+            self.write(path, saved(self.editor.history.current), move |path| {
+                Sketches::write(&sketches, path).map(|()| None)
+            });
+        } else {
+            let model = Arc::clone(&self.document.model);
+            self.write(path, saved(self.document.history.current), move |path| model.write(path).map(|()| None));
+        }
+    }
+
+    fn export_curves(&mut self, path: PathBuf) {
+        let Editor { sketches, shows, analysis, .. } = &self.editor;
+        let plot = Plot { layers: self.editor.layers(), depth: shows.depth, ..Plot::default() };
+        let (sketches, traces, share) = (sketches.clone(), analysis.traces.clone(), shows.share);
+        self.write(path, None, move |path| {
+            let is_exact = ending(path).as_deref() == Some("obj");
+            if is_exact { Sketches::write(&sketches, path) } else { plot.write_traces(&traces, share, path) }
+                .map(|()| None)
+        });
     }
 
     /// Of a comparison, the mesh by the method that is set.
@@ -253,7 +337,7 @@ impl State {
     fn write(
         &mut self,
         path: PathBuf,
-        saved: Option<(u64, Revision)>,
+        saved: Option<Saved>,
         write: impl FnOnce(&Path) -> Result<Option<String>, Error> + Send + 'static,
     ) {
         let task = Task::start(&self.window, move |_| write(&path).map(|warning| Wrote { path, saved, warning }));

@@ -5,6 +5,7 @@ mod canvas;
 mod chooser;
 mod command;
 mod document;
+mod editor;
 mod files;
 mod history;
 mod orbit;
@@ -24,6 +25,7 @@ mod window;
 
 use winit::event_loop::EventLoop;
 
+pub(crate) use self::editor::Editor;
 pub(crate) use self::source::Source;
 use self::window::{App, Wake};
 use crate::render::Picture;
@@ -38,6 +40,18 @@ pub(crate) struct Launch {
     pub picture: Picture,
     /// Whether to read the files again when they change.
     pub watch: bool,
+    /// With this, it opens on the curve editor.
+    pub editor: Option<Editor>,
+}
+
+impl Launch {
+    /// The tea set waits behind the editor.
+    pub fn of_editor(editor: Editor, size: Option<[u32; 2]>) -> Result<Self, Error> {
+        let (sources, usual) = (vec![Source::BuiltIn(Model::BUILT_IN[0].into())], Picture::default());
+        let (model, picture) = (Source::read_all(&sources)?, Picture { size: size.unwrap_or(usual.size), ..usual });
+        picture.check()?;
+        Ok(Self { sources, model, options: Options::default(), picture, watch: false, editor: Some(editor) })
+    }
 }
 
 /// A connection to the window system.

@@ -7,7 +7,7 @@ use egui::{FullOutput, TextureId};
 use wgpu::{FilterMode, TextureFormat, TextureUsages};
 
 use super::canvas::Canvas;
-use super::state::State;
+use super::state::{Mode, State};
 use crate::Error;
 use crate::render::{Camera, Gpu, Picture, Renderer, Scale, Shot, Target, Uploaded};
 
@@ -96,7 +96,11 @@ impl Painter {
             self.scenes.extend(scenes.into_iter().map(|scene| Uploaded::new(&self.gpu, scene)));
             self.drawn = None;
         }
-        let (Some(camera), mut picture) = (state.camera, state.picture.clone()) else { return Ok(()) };
+        let (Some(camera), mut picture) =
+            (state.camera.filter(|_| state.mode == Mode::Surfaces), state.picture.clone())
+        else {
+            return Ok(());
+        };
         let is_moving = state.window.input(|input| input.time) - state.moved_at < REST.as_secs_f64();
         let is_hurried = self.is_software && (is_moving || state.document.is_editing());
         if is_hurried {

@@ -5,12 +5,13 @@ use glam::{DVec2, DVec3};
 use super::document::Handle;
 use super::pick::Hit;
 use super::state::{Selection, State};
+use crate::spline::{MAX_COORDINATE, SplineError};
 
 /// In points: how near a control point is grabbed, and how far a click may stray.
 const GRAB_RADIUS: f64 = 8.0;
 const CLICK_RADIUS: f64 = 4.0;
 
-const DOUBLE_CLICK_SECONDS: f64 = 0.5;
+pub(super) const DOUBLE_CLICK_SECONDS: f64 = 0.5;
 
 /// Where the pointer is.
 #[derive(Clone, Copy, Debug, Default)]
@@ -104,9 +105,13 @@ impl State {
     pub fn edit_handle(&mut self, change: impl FnOnce(&mut DVec3, &mut f64)) {
         let Some(Selection::Handle(handle)) = &self.selection else { return };
         let (mut point, mut weight) = handle.point_and_weight(&self.document.model);
+        let before = (point, weight);
         change(&mut point, &mut weight);
-        if let Err(error) = self.document.edit(handle, point, weight) {
-            self.complain(error);
+        match self.document.edit(handle, point, weight) {
+            Err(SplineError::WeightOutOfRange { .. }) => self.complain("weights must lie between 1e-30 and 1e30"),
+            Err(_) => self.complain(format!("coordinates must lie between -{MAX_COORDINATE:e} and {MAX_COORDINATE:e}")),
+            Ok(()) if (point, weight) != before => self.notices.clear(),
+            Ok(()) => {}
         }
     }
 

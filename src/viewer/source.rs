@@ -17,7 +17,8 @@ pub(crate) enum Source {
     BuiltIn(String),
     /// With its stamp from before it was first read, so that no change is missed.
     File(PathBuf, Stamp),
-    StandardInput,
+    /// By standard input or on the command line, under this name.
+    Given(&'static str),
 }
 
 impl Source {
@@ -33,7 +34,7 @@ impl Source {
         match self {
             Self::BuiltIn(name) => name.clone(),
             Self::File(path, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
-            Self::StandardInput => "standard input".into(),
+            Self::Given(name) => (*name).into(),
         }
     }
 
@@ -42,7 +43,7 @@ impl Source {
         match self {
             Self::BuiltIn(name) => Model::built_in(name).ok_or_else(missing),
             Self::File(path, _) => crate::read(path),
-            Self::StandardInput => Err(missing()),
+            Self::Given(_) => Err(missing()),
         }
     }
 
@@ -52,7 +53,7 @@ impl Source {
         for source in &sources[1..] {
             model.append(source.read()?);
         }
-        if model.topology().panels.is_empty() && model.polygons.triangles.is_empty() {
+        if model.topology().panels.is_empty() && model.polygons.triangles.is_empty() && model.curves.is_empty() {
             return Err(Error::Empty(format!("{}: no face has any area", sources[0].name())));
         }
         Ok(model)

@@ -8,18 +8,28 @@ use glam::DVec2;
 
 use super::Launch;
 use super::chooser::{Chooser, Purpose};
-use super::command::Command;
+use super::command::{CURVE_MENUS, Command, KINDS, Menu, SURFACE_MENUS};
 use super::document::{Document, Handle};
+use super::editor::Editor;
 use super::files::{Files, Leaving};
+use super::history::Step;
 use super::pick::Hit;
 use super::pointer::Gesture;
 use super::prepare::{Order, Prepared, Shown, prepare};
 use super::settings::{Settings, TOLERANCES};
 use super::task::Task;
 use crate::figure::Axes;
+use crate::formats::curves::Sketch;
 use crate::render::{Camera, Picture, Scale, Scene, caption};
 use crate::tessellate::Equal;
 use crate::{Method, Progress};
+
+/// Which of the two documents the window shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mode {
+    Surfaces,
+    Curves,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Selection {
@@ -44,6 +54,8 @@ pub(super) enum Tone {
 pub(super) struct State {
     /// Other threads wake the window through this.
     pub window: egui::Context,
+    pub mode: Mode,
+    pub editor: Editor,
     pub document: Document,
     pub settings: Settings,
     /// Its size is one pane's, in pixels.
@@ -84,11 +96,13 @@ pub(super) struct State {
 }
 
 impl State {
-    pub fn new(Launch { sources, model, options, picture, watch }: Launch, window: egui::Context) -> Self {
+    pub fn new(Launch { sources, model, options, picture, watch, editor }: Launch, window: egui::Context) -> Self {
         Self {
             notices: model.warnings().iter().map(|warning| (Tone::Warning, warning.clone())).collect(),
             files: Files::new(watch, &sources, &window),
             window,
+            mode: if editor.is_some() { Mode::Curves } else { Mode::Surfaces },
+            editor: editor.unwrap_or_default(),
             document: Document::new(sources, model),
             settings: Settings::new(&options),
             picture,
@@ -136,18 +150,38 @@ impl State {
         self.notices = vec![(Tone::Error, error.to_string())];
     }
 
+    pub fn menus(&self) -> &'static [Menu] {
+        if self.mode == Mode::Curves { CURVE_MENUS } else { SURFACE_MENUS }
+    }
+
+    pub fn name(&self) -> String {
+        if self.mode == Mode::Curves { self.editor.name() } else { self.document.name() }
+    }
+
+    pub fn is_modified(&self, mode: Mode) -> bool {
+        if mode == Mode::Curves { self.editor.is_modified() } else { self.document.is_modified() }
+    }
+
     pub fn title(&self) -> String {
         let figures = |shown: &Shown| {
             let panes = shown.panes.iter().map(|pane| caption(&pane.timed)[..3].join(", ").to_lowercase());
             panes.collect::<Vec<_>>().join(" | ")
         };
         let status = match self.shown_document() {
+            _ if self.mode == Mode::Curves => {
+                let (Editor { sketches, analysis, .. }, counted) =
+                    (&self.editor, |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
+                let points = sketches.iter().map(|sketch| sketch.points.len()).sum();
+                let meetings = analysis.drawing.intersections.iter().map(|(_, found)| found.points.len()).sum();
+                [counted(analysis.traces.len(), "curve"), counted(points, "point"), counted(meetings, "intersection")]
+                    .join(", ")
+            }
             _ if self.meshing.is_some() => "meshing".into(),
             Some(shown) if self.mesh_failure.is_none() => figures(shown),
             _ => "no mesh".into(),
         };
-        let name = self.document.name().replace(char::is_control, "?");
-        format!("{}{name}: {status} - Loftsman", if self.document.is_modified() { "*" } else { "" })
+        let name = self.name().replace(char::is_control, "?");
+        format!("{}{name}: {status} - Loftsman", if self.is_modified(self.mode) { "*" } else { "" })
     }
 
     /// Takes in what other threads have finished.
@@ -185,7 +219,9 @@ impl State {
         };
         // Drafts are let finish, or a steady drag would never show one.
         let waits = |last: &Order| last.is_draft && order.is_draft && self.meshing.is_some();
-        if self.ordered.as_ref().is_some_and(|last| last.has_scenes_of(&order) || waits(last)) {
+        if self.mode == Mode::Curves
+            || self.ordered.as_ref().is_some_and(|last| last.has_scenes_of(&order) || waits(last))
+        {
             return;
         }
         self.ordered = Some(order.clone());
@@ -209,23 +245,30 @@ impl State {
 
     pub fn allows(&self, command: Command) -> bool {
         match command {
+            Command::Take(step) if self.mode == Mode::Curves => {
+                self.editor.history.allows(step) || self.editor.is_modified() && step == Step::Undo
+            }
+            Command::Export if self.mode == Mode::Curves => !self.editor.analysis.traces.is_empty(),
             Command::Take(step) => self.document.history.allows(step),
-            Command::ExportMesh | Command::Screenshot | Command::ScreenshotAs => self.shown.is_some(),
+            Command::Export | Command::Screenshot | Command::ScreenshotAs => self.shown.is_some(),
             _ => true,
         }
     }
 
     pub fn run(&mut self, command: Command) {
+        let (is_curves, mut outcome) = (self.mode == Mode::Curves, Ok(()));
         match command {
-            Command::Open => self.choose(Purpose::Open),
+            Command::Open => self.choose(if is_curves { Purpose::OpenCurves } else { Purpose::Open }),
             Command::Reload => self.reload(),
             Command::NextModel => self.open_next_built_in(),
             Command::Save => self.save(),
-            Command::SaveAs => self.choose(Purpose::Save),
-            Command::ExportMesh => self.choose(Purpose::Mesh),
+            Command::SaveAs => self.choose(if is_curves { Purpose::SaveCurves } else { Purpose::Save }),
+            Command::Export => self.choose(if is_curves { Purpose::Plot } else { Purpose::Mesh }),
             Command::Screenshot => self.quick_screenshot(),
             Command::ScreenshotAs => self.choose(Purpose::Screenshot),
-            Command::Quit => self.ask_to_leave(Leaving::Quit),
+            Command::Quit => self.ask_to_leave(Leaving::Quit(Vec::new())),
+            Command::Take(step) if is_curves => self.editor.take(step),
+            Command::Reframe if is_curves => self.editor.view = None,
             Command::Take(step) => {
                 self.gesture = None;
                 self.document.take(step);
@@ -262,7 +305,27 @@ impl State {
             Command::Normals => self.picture.normals = next(self.picture.normals),
             Command::Toggle(overlay) => *overlay.switch(&mut self.picture) ^= true,
             Command::Help => self.dialog = Some(Dialog::Help),
+            Command::OtherMode => outcome = self.switch_mode(),
+            Command::NewCurve => outcome = self.editor.add_curve(),
+            Command::NextCurve => self.editor.choose(self.editor.active + 1),
+            Command::DeleteCurve => outcome = self.editor.delete_curve(),
+            Command::DeletePoint => outcome = self.editor.delete_point(),
+            Command::Kind(which) => outcome = self.editor.set_kind(KINDS[which].1.clone()),
         }
+        self.editor.end_edit();
+        outcome.unwrap_or_else(|problem| self.complain(problem));
+    }
+
+    /// An editor that is still blank starts with the model's curves.
+    fn switch_mode(&mut self) -> Result<(), String> {
+        self.mode = if self.mode == Mode::Curves { Mode::Surfaces } else { Mode::Curves };
+        (self.gesture, self.notices) = (None, Vec::new());
+        if self.mode == Mode::Curves && !self.editor.is_modified() && self.editor.sketches == Editor::default().sketches
+        {
+            self.editor = Editor::new(self.document.model.curves().iter().map(Sketch::of).collect(), None)
+                .map_err(|error| error.to_string())?;
+        }
+        Ok(())
     }
 
     /// Exact shading makes any two meshes look alike, so a comparison starts with the wireframe on.

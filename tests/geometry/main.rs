@@ -2,6 +2,8 @@
 
 mod cases;
 mod checks;
+mod curves;
+mod intersections;
 mod limits;
 mod measuring;
 mod properties;

@@ -142,6 +142,16 @@ fn the_error_s_colours_are_the_depth_of_the_mesh_in_the_sphere() {
 }
 
 #[test]
+fn no_pixel_shows_an_error_beyond_the_bound_even_on_an_outline() {
+    let image = shoot(&built_in("teapot"), &Options::tolerance(0.008), |picture| {
+        (picture.shading, picture.range, picture.background) =
+            (Shading::Error, Some([0.0081, 0.0082]), Background::None);
+    });
+    // The foot of viridis is purple, with no green.
+    assert!(drawn(&image).count() > 10_000 && drawn(&image).all(|(.., pixel)| pixel[1] < 10));
+}
+
+#[test]
 fn a_spike_does_not_wash_out_the_scale() {
     // The rim and the tip of the spout curve a thousand times as much as the body.
     let image = shoot(&built_in("teapot"), &Options::default(), |picture| {

@@ -1,11 +1,11 @@
-//! The statements that make Bézier and B-spline surfaces.
+//! The statements that make Bézier and B-spline curves and surfaces.
 
 use glam::DVec4;
 
 use super::{index, references};
 use crate::Model;
 use crate::formats::text::{Fault, Word};
-use crate::spline::{Knots, MAX_SURFACE_DEGREE, SplineError, Surface};
+use crate::spline::{Curve, Knots, MAX_SURFACE_DEGREE, SplineError, Surface};
 
 /// A `surf` range may pass its knots by this share of their range, since files round the two apart.
 const RANGE_ROUNDING: f64 = 1e-5;
@@ -16,7 +16,7 @@ struct Kind {
     is_rational: bool,
 }
 
-/// A `surf` that has not met its `end`.
+/// A `surf` or a `curv` that has not met its `end`. A curve uses the first of each pair.
 struct Body {
     line: usize,
     kind: Kind,
@@ -29,7 +29,9 @@ struct Body {
 
 enum Open {
     Surface(Body),
-    Curve,
+    /// `Err` for one that cannot be read.
+    Curve(Result<Body, Fault>),
+    Other,
 }
 
 /// `cstype` and `deg` hold until they are given again.
@@ -40,7 +42,7 @@ pub(super) struct FreeForm {
     degrees: Vec<usize>,
     open: Option<Open>,
     surfaces: Vec<Surface>,
-    curves: usize,
+    curves: Vec<Curve>,
     warnings: Vec<String>,
 }
 
@@ -54,15 +56,23 @@ impl FreeForm {
             "cstype" => self.kind = Some(kind(rest)),
             "deg" => self.degrees = rest.iter().map(|word| word.count("a degree")).collect::<Result<_, _>>()?,
             "surf" => self.open = Some(Open::Surface(self.surface(keyword, rest, points)?)),
-            "curv" | "curv2" => {
-                self.open = Some(Open::Curve);
-                self.curves += usize::from(name == "curv");
-            }
+            "curv" => self.open = Some(Open::Curve(self.curve(keyword, rest, points))),
+            "curv2" => self.open = Some(Open::Other),
             "parm" => self.parameters(keyword, rest)?,
             "trim" | "hole" => {
                 return Err(keyword.fault("makes a trimmed surface, and only untrimmed ones can be read"));
             }
             "end" => {
+                if let Some(Open::Curve(body)) = self.open.take_if(|open| matches!(open, Open::Curve(_))) {
+                    match body.and_then(|body| body.curve(&mut self.warnings)) {
+                        Ok(curve) => self.curves.push(curve),
+                        Err(fault) => self.warnings.push(format!(
+                            "line {}: a curve is left out: {}",
+                            fault.line.unwrap_or(keyword.line),
+                            fault.cause
+                        )),
+                    }
+                }
                 if let Some(Open::Surface(body)) = self.open.take() {
                     if !body.kind.is_rational
                         && body.points.iter().any(|point| point.w != 1.0)
@@ -102,10 +112,33 @@ impl FreeForm {
         })
     }
 
+    fn curve(&self, keyword: &Word, rest: &[Word], points: &[DVec4]) -> Result<Body, Fault> {
+        let kind = self.kind.clone().ok_or_else(|| keyword.fault("needs a `cstype` before it"))?;
+        let kind =
+            kind.map_err(|name| keyword.fault(&format!("is of type {name}; only `bezier` and `bspline` can be read")))?;
+        let degree = self
+            .degrees
+            .first()
+            .filter(|&&degree| (1..=5000).contains(&degree))
+            .ok_or_else(|| keyword.fault("needs a `deg` before it"))?;
+        let [from, to, indices @ ..] = rest else {
+            return Err(keyword.fault("needs its range, then its control points"));
+        };
+        let point = |&word: &Word| Ok(points[index(references(word)[0], points.len(), "points")?]);
+        Ok(Body {
+            line: keyword.line,
+            kind,
+            degrees: [*degree; 2],
+            ranges: [[from.number()?, to.number()?]; 2],
+            points: indices.iter().map(point).collect::<Result<_, _>>()?,
+            parameters: [None, None],
+        })
+    }
+
     fn parameters(&mut self, keyword: &Word, rest: &[Word]) -> Result<(), Fault> {
         let body = match &mut self.open {
-            Some(Open::Surface(body)) => body,
-            Some(Open::Curve) => return Ok(()),
+            Some(Open::Surface(body) | Open::Curve(Ok(body))) => body,
+            Some(_) => return Ok(()),
             None => return Err(keyword.fault("is outside any surface or curve")),
         };
         let axis =
@@ -124,11 +157,6 @@ impl FreeForm {
         }
         let mut model = Model::new(self.surfaces);
         (model.curves, model.warnings) = (self.curves, self.warnings);
-        if self.curves > 0 {
-            model
-                .warnings
-                .push(format!("its curves ({}) are left out; only surfaces and polygons are read", self.curves));
-        }
         Ok(model)
     }
 }
@@ -144,6 +172,31 @@ fn kind(words: &[Word]) -> Result<Kind, String> {
 }
 
 impl Body {
+    fn curve(mut self, warnings: &mut Vec<String>) -> Result<Curve, Fault> {
+        let (count, degree) = (self.points.len(), self.degrees[0]);
+        // Blender writes as many knots as a cubic would have, whatever the degree.
+        if let Some((line, values)) = &mut self.parameters[0]
+            && !self.kind.is_bezier
+            && degree != 3
+            && degree < count
+            && values.len() == count + 4
+        {
+            let even = || (0..=count + degree).map(|knot| knot as f64 / (count + degree) as f64).collect();
+            let clamped = Knots::clamped(degree, count).ok().filter(|_| values[0] == values[1]);
+            (*values, self.ranges[0]) = (clamped.map_or_else(even, |knots| knots.values().into()), [0.0, 1.0]);
+            warnings.push(format!(
+                "line {line}: these knots would suit degree 3, not {degree}, as Blender writes them; even ones are used"
+            ));
+        }
+        let curve = Curve::new(
+            self.restrict(0, self.knots(0)?)?,
+            self.points.iter().map(|point| point.truncate()).collect::<Vec<_>>(),
+        );
+        let weights: Vec<_> = self.points.iter().map(|point| point.w).collect();
+        if self.kind.is_rational { curve.and_then(|curve| curve.with_weights(weights)) } else { curve }
+            .map_err(|error| Fault::at(self.line, error))
+    }
+
     fn surface(self) -> Result<Surface, Fault> {
         let (u, v) = (self.knots(0)?, self.knots(1)?);
         if u.point_count().checked_mul(v.point_count()) != Some(self.points.len()) {

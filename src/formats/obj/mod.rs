@@ -81,7 +81,7 @@ pub(super) fn read(text: &str) -> Result<Model, Fault> {
 
     let mut model = free_form.finish()?;
     model.polygons = polygons.finish(&points)?;
-    if model.faces().is_empty() {
+    if model.faces().is_empty() && !model.polygons.triangles.is_empty() {
         // Polygon files follow the custom of graphics programs, and surface files that of CAD.
         model.up = DVec3::Y;
     }

@@ -1,6 +1,8 @@
 use std::io::{self, Write};
 
-use crate::spline::Surface;
+use glam::DVec3;
+
+use crate::spline::Knots;
 use crate::{Mesh, Model};
 
 /// Faces share their `v` lines, and each number is the shortest that reads back exactly.
@@ -23,30 +25,40 @@ pub(in crate::formats) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result
     Ok(())
 }
 
-/// The polygons, and then each surface as a B-spline with its own control points.
+/// The polygons, and then each surface and curve as a B-spline with its own control points.
 pub(in crate::formats) fn write_model(model: &Model, out: &mut impl Write) -> io::Result<()> {
     write(&model.polygons, out)?;
     let mut first = model.polygons.weld().first_vertex.len() + 1;
     for surface in model.surfaces() {
-        write_surface(surface, first, out)?;
-        first += surface.points().len();
+        write_spline("surf", surface.axes(), surface.points(), surface.weights(), &mut first, out)?;
+    }
+    for curve in model.curves() {
+        write_spline("curv", std::slice::from_ref(curve.knots()), curve.points(), curve.weights(), &mut first, out)?;
     }
     Ok(())
 }
 
-/// `first` is the index that its first control point gets.
-fn write_surface(surface: &Surface, first: usize, out: &mut impl Write) -> io::Result<()> {
-    for (index, point) in surface.points().iter().enumerate() {
+/// `next` is the index that the next point gets.
+fn write_spline(
+    keyword: &str,
+    axes: &[Knots],
+    points: &[DVec3],
+    weights: Option<&[f64]>,
+    next: &mut usize,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    for (index, point) in points.iter().enumerate() {
         write!(out, "v {:?} {:?} {:?}", point.x, point.y, point.z)?;
-        surface.weights().iter().try_for_each(|weights| write!(out, " {:?}", weights[index]))?;
+        weights.iter().try_for_each(|weights| write!(out, " {:?}", weights[index]))?;
         writeln!(out)?;
     }
-    let ([u, v], [low, high]) = (surface.axes(), surface.domain());
-    writeln!(out, "cstype {}bspline", if surface.weights().is_some() { "rat " } else { "" })?;
-    writeln!(out, "deg {} {}", u.degree(), v.degree())?;
-    write!(out, "surf {:?} {:?} {:?} {:?}", low.x, high.x, low.y, high.y)?;
-    (first..first + surface.points().len()).try_for_each(|index| write!(out, " {index}"))?;
-    for (name, knots) in [("u", u), ("v", v)] {
+    write!(out, "cstype {}bspline\ndeg", if weights.is_some() { "rat " } else { "" })?;
+    axes.iter().try_for_each(|knots| write!(out, " {}", knots.degree()))?;
+    write!(out, "\n{keyword}")?;
+    axes.iter().flat_map(Knots::domain).try_for_each(|end| write!(out, " {end:?}"))?;
+    (*next..*next + points.len()).try_for_each(|index| write!(out, " {index}"))?;
+    *next += points.len();
+    for (name, knots) in ["u", "v"].into_iter().zip(axes) {
         write!(out, "\nparm {name}")?;
         knots.values().iter().try_for_each(|knot| write!(out, " {knot:?}"))?;
     }

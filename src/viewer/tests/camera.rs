@@ -54,8 +54,7 @@ fn a_click_tells_of_the_surface_and_a_double_click_sets_the_pivot() {
     viewer.click_at(at);
     let Some(Selection::Point(hit)) = viewer.state.selection else { panic!("nothing was hit") };
     assert!(hit.point.abs_diff_eq(point, 1e-6));
-    let expected =
-        [("Position", "0.48,  -0.64,  0.6"), ("Normal", "0.48,  -0.64,  0.6"), ("Gaussian", "1"), ("Mean", "1")];
+    let expected = [("Position", "0.48, -0.64, 0.6"), ("Normal", "0.48, -0.64, 0.6"), ("Gaussian", "1"), ("Mean", "1")];
     expected.into_iter().for_each(|(label, text)| assert_eq!(viewer.beside(label).0, text));
 
     viewer.time += 1.0;

@@ -64,6 +64,12 @@ fn a_watched_file_reloads_under_the_same_camera_unless_it_is_broken_or_edited() 
     viewer.wait_until(|viewer| viewer.shows("would drop the edits"));
     viewer.key(Key::D);
     assert_eq!(*viewer.mesh(0), first);
+
+    // After saving under another name, it is that file which is watched.
+    viewer.ctrl(Key::S);
+    viewer.enter("other.obj");
+    save("teacup", &folder.path().join("other.obj"));
+    viewer.wait_until(|viewer| viewer.mesh(0).face_triangles(25).is_some());
 }
 
 #[test]

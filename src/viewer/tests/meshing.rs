@@ -85,8 +85,15 @@ fn no_text_is_cut_off_or_lies_on_other_text() {
         let mut viewer = Viewer::of(built_in("bspline"));
         (viewer.size, viewer.state.shows_panel) = (size, None);
         viewer.state.picture.shading = Shading::Gaussian;
-        for key in [Key::E, Key::U, Key::U, Key::K] {
+        viewer.key(Key::E);
+        viewer.click_at(viewer.pane().center());
+        viewer.time += 1.0;
+        viewer
+            .state
+            .complain("A message that is long enough to need more than one line of a small window, as errors do");
+        for key in [Key::E, Key::U, Key::U, Key::K, Key::G] {
             viewer.key(key);
+            assert!(viewer.shows("Principal") || key == Key::G);
             let texts = viewer.texts();
             for (index, (text, rect)) in texts.iter().enumerate() {
                 assert!(Rect::from_min_size(Pos2::ZERO, size).contains_rect(*rect), "{text} at {size}");

@@ -1,6 +1,7 @@
 //! Drives the whole interface with the events that a window would send, but with no window or GPU.
 
 mod camera;
+mod curves;
 mod editing;
 mod files;
 mod meshing;
@@ -41,7 +42,7 @@ impl Viewer {
     fn of(source: Source) -> Self {
         let sources = vec![source];
         let (model, options, picture) = (Source::read_all(&sources).unwrap(), Options::default(), Picture::default());
-        let state = State::new(Launch { sources, model, options, picture, watch: true }, ui::context());
+        let state = State::new(Launch { sources, model, options, picture, watch: true, editor: None }, ui::context());
         let mut viewer = Self { state, size: vec2(1280.0, 720.0), time: 0.0, shapes: Vec::new() };
         viewer.settle();
         viewer
@@ -52,7 +53,12 @@ impl Viewer {
         let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, self.size));
         let mut output = ui::run(&mut self.state, RawInput { screen_rect, time: Some(self.time), ..input });
         output.textures_delta.clear();
-        self.shapes = output.shapes.into_iter().map(|clipped| clipped.shape).collect();
+        self.shapes = output
+            .shapes
+            .into_iter()
+            .filter(|clipped| clipped.clip_rect.intersects(clipped.shape.visual_bounding_rect()))
+            .map(|clipped| clipped.shape)
+            .collect();
     }
 
     fn send(&mut self, events: impl Into<Vec<Event>>) {

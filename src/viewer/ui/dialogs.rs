@@ -7,9 +7,8 @@ use egui::{Button, Context, Grid, Id, Key, Label, Modal, RichText, ScrollArea, T
 
 use super::{menu, status};
 use crate::viewer::chooser::Chooser;
-use crate::viewer::command::Menu;
 use crate::viewer::files::Leaving;
-use crate::viewer::state::{Dialog, State, Tone};
+use crate::viewer::state::{Dialog, Mode, State, Tone};
 
 const POINTER_HELP: [[&str; 2]; 7] = [
     ["Orbit", "Drag"],
@@ -18,6 +17,16 @@ const POINTER_HELP: [[&str; 2]; 7] = [
     ["Inspect", "Click"],
     ["Set the pivot", "Double-click"],
     ["Edit", "Drag a control point"],
+    ["Open", "Drop a file"],
+];
+
+const CURVE_POINTER_HELP: [[&str; 2]; 7] = [
+    ["Add a point", "Click"],
+    ["Insert a point", "Ctrl-click"],
+    ["Move a point", "Drag it"],
+    ["Delete a point", "Right-click it"],
+    ["Pan", "Shift, right or middle drag"],
+    ["Zoom", "Scroll"],
     ["Open", "Drop a file"],
 ];
 
@@ -31,14 +40,14 @@ enum Answer {
     Cancel,
 }
 
-pub(super) fn show(context: &Context, state: &mut State, menus: &[Menu]) {
+pub(super) fn show(context: &Context, state: &mut State) {
     let Some(mut dialog) = state.dialog.take() else { return };
     let room = (context.content_rect().size() - egui::vec2(48.0, 40.0)).max(egui::vec2(120.0, 120.0));
     let id = Id::unique("dialog").with(std::mem::discriminant(&dialog));
     let response = Modal::new(id).show(context, |ui| match &mut dialog {
-        Dialog::Help => help(ui, menus, room),
+        Dialog::Help => help(ui, state, room),
         Dialog::Choose(chooser) => choose(ui, chooser, room),
-        Dialog::Unsaved(leaving) => unsaved(ui, &state.document.name(), leaving, room),
+        Dialog::Unsaved(leaving) => unsaved(ui, &state.name(), leaving, room),
     });
     let answer = response.inner.or(response.should_close().then_some(Answer::Cancel));
     if answer.is_some() {
@@ -59,7 +68,7 @@ pub(super) fn show(context: &Context, state: &mut State, menus: &[Menu]) {
             }
         }
         (Some(Answer::Accept), Dialog::Unsaved(leaving)) => state.save_and_leave(leaving),
-        (Some(Answer::Discard), Dialog::Unsaved(leaving)) => state.leave(leaving),
+        (Some(Answer::Discard), Dialog::Unsaved(leaving)) => state.discard(leaving),
         (Some(_), _) => state.files.after_saving = None,
     }
 }
@@ -72,13 +81,14 @@ fn buttons(ui: &mut Ui, all: &[(&str, Answer)]) -> Option<Answer> {
     ui.horizontal_wrapped(clicked).inner.map(|&(_, answer)| answer)
 }
 
-fn help(ui: &mut Ui, menus: &[Menu], room: egui::Vec2) -> Option<Answer> {
+fn help(ui: &mut Ui, state: &State, room: egui::Vec2) -> Option<Answer> {
     let count = ((room.x / HELP_COLUMN_WIDTH) as usize).clamp(1, 3);
     ui.set_width(room.x.min(count as f32 * HELP_COLUMN_WIDTH));
     ui.heading("Controls");
-    let mut groups = vec![("Pointer", POINTER_HELP.map(|row| row.map(String::from)).to_vec())];
+    let pointer = if state.mode == Mode::Curves { CURVE_POINTER_HELP } else { POINTER_HELP };
+    let mut groups = vec![("Pointer", pointer.map(|row| row.map(String::from)).to_vec())];
     let row = |entry: &crate::viewer::command::Entry| [entry.label.into(), menu::keys(ui.ctx(), entry)];
-    groups.extend(menus.iter().map(|(name, entries)| (*name, entries.iter().map(row).collect())));
+    groups.extend(state.menus().iter().map(|(name, entries)| (*name, entries.iter().map(row).collect())));
     let height = room.y - 60.0;
     ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
         ui.columns(count, |columns| {
@@ -106,7 +116,8 @@ fn unsaved(ui: &mut Ui, name: &str, leaving: &Leaving, room: egui::Vec2) -> Opti
     ui.set_width(room.x.min(340.0));
     ui.heading("Unsaved edits");
     ui.label(match leaving {
-        Leaving::Quit => format!("Save the edits to {name} before closing?"),
+        Leaving::Curves(other, _) => format!("Save the edits to {name} before opening {}?", other.name()),
+        Leaving::Quit(_) => format!("Save the edits to {name} before closing?"),
         Leaving::Open(other) => format!("Save the edits to {name} before opening {}?", other.name()),
         Leaving::Reload(_) => format!("Reloading {name} would drop the edits. Save them first?"),
     });

@@ -1,44 +1,79 @@
-//! The card that tells of the point or the control point that was clicked.
+//! Tells of the point or the control point that was clicked: in the panel, or in a strip below the picture.
 
-use egui::{Align2, Area, Frame, Grid, Id, RichText, Ui, vec2};
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{Grid, Id, RichText, Ui};
 use glam::{DVec2, DVec3};
 
-use super::panel::{number, row};
+use super::panel::number;
 use crate::Model;
 use crate::figure::numbers::rounded;
 use crate::viewer::document::Handle;
 use crate::viewer::pick::Hit;
+use crate::viewer::pointer::DOUBLE_CLICK_SECONDS;
 use crate::viewer::state::{Selection, State};
 
 /// Positions show this many digits of the model's size, however far it is from the origin.
 const DIGITS: usize = 5;
 
-/// In a picture lower than this the card stands beside the legend.
-const ROOM_ABOVE_LEGEND: f32 = 450.0;
+pub(super) fn show_card(ui: &mut Ui, state: &mut State) {
+    ui.horizontal(|ui| heading(ui, state));
+    Grid::new("inspector").min_row_height(15.0).max_col_width(175.0).show(ui, |ui| rows(ui, state, Ui::end_row));
+}
 
-pub(super) fn show(ui: &Ui, state: &mut State) {
-    let Some((selection, shown)) = state.selection.clone().zip(state.shown_document()) else { return };
-    let model = std::sync::Arc::clone(&shown.order.model);
-    let is_low = ui.max_rect().height() < ROOM_ABOVE_LEGEND * if state.shows_uv_plane { 2.0 } else { 1.0 };
-    let corner = ui.max_rect().right_top() + vec2(-8.0 - if is_low { super::legend_width(state) } else { 0.0 }, 8.0);
-    let area = Area::new(Id::unique("inspector")).pivot(Align2::RIGHT_TOP).fixed_pos(corner);
-    area.show(ui.ctx(), |ui| {
-        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-        Frame::popup(ui.style()).show(ui, |ui| {
-            let heading = if matches!(selection, Selection::Point(_)) { "Point" } else { "Control point" };
-            ui.horizontal(|ui| {
-                if ui.small_button("×").on_hover_text("Close").clicked() {
-                    state.selection = None;
-                }
-                ui.label(RichText::new(heading).size(15.0).strong());
-            });
-            Grid::new(heading).min_row_height(15.0).show(ui, |ui| match &selection {
-                Selection::Point(hit) => {
-                    facts(&model, *hit).into_iter().for_each(|(name, text)| _ = row(ui, name, |ui| ui.label(text)))
-                }
-                Selection::Handle(handle) => control_point(ui, state, &model, handle),
-            });
+pub(super) fn show_strip(ui: &mut Ui, state: &mut State) {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+    ui.horizontal_wrapped(|ui| {
+        heading(ui, state);
+        rows(ui, state, |ui| {
+            if ui.available_size_before_wrap().x < 200.0 {
+                ui.end_row()
+            }
         });
+    });
+}
+
+/// The strip takes room from the picture, so it neither comes nor goes in the middle of a drag or a double click.
+pub(super) fn is_strip_due(ui: &Ui, state: &State) -> bool {
+    let is_soon = state.last_click.is_some_and(|(when, _)| ui.input(|input| input.time) - when < DOUBLE_CLICK_SECONDS);
+    if is_soon {
+        ui.ctx().request_repaint_after(Duration::from_secs_f64(DOUBLE_CLICK_SECONDS));
+    }
+    ui.data_mut(|data| {
+        let is_shown = data.get_temp_mut_or_default(Id::unique("strip"));
+        *is_shown = if is_soon || state.gesture.is_some() { *is_shown } else { state.selection.is_some() };
+        *is_shown
+    })
+}
+
+fn heading(ui: &mut Ui, state: &mut State) {
+    let name = if matches!(state.selection, Some(Selection::Handle(_))) { "Control point" } else { "Point" };
+    state.selection.take_if(|_| ui.small_button("×").on_hover_text("Close").clicked());
+    ui.label(RichText::new(name).size(15.0).strong());
+}
+
+fn rows(ui: &mut Ui, state: &mut State, end_row: fn(&mut Ui)) {
+    let Some((selection, shown)) = state.selection.clone().zip(state.shown_document()) else { return };
+    let model = Arc::clone(&shown.order.model);
+    let lines = match &selection {
+        Selection::Point(hit) => facts(&model, *hit),
+        Selection::Handle(handle) => whereabouts(&model, handle),
+    };
+    for (name, text) in lines {
+        ui.label(name);
+        ui.label(RichText::new(text).strong());
+        end_row(ui);
+    }
+    state.edit_handle(|point, weight| {
+        let (step, DVec3 { x, y, z }) = (model.bounds().diagonal() / 500.0, point);
+        let weight_field = ("Weight", *weight / 100.0, DIGITS, weight);
+        let coordinates = [("x", x), ("y", y), ("z", z)].map(|(name, value)| (name, step, digits(&model), value));
+        for (name, speed, digits, value) in coordinates.into_iter().chain([weight_field]) {
+            ui.label(name);
+            number(ui, value, speed, digits);
+            end_row(ui);
+        }
     });
 }
 
@@ -52,7 +87,7 @@ fn facts(model: &Model, hit: Hit) -> Vec<(&'static str, String)> {
     // What is only rounding, beside the size of its kind, shows as 0.
     let list = |values: &[f64], size: f64, digits: usize| {
         let shown = values.iter().map(|&value| rounded(if value.abs() < 1e-9 * size { 0.0 } else { value }, digits));
-        shown.collect::<Vec<_>>().join(",  ")
+        shown.collect::<Vec<_>>().join(", ")
     };
     let size = model.bounds().diagonal();
     let position = |point: DVec3| ("Position", list(&point.to_array(), size, digits(model)));
@@ -64,7 +99,7 @@ fn facts(model: &Model, hit: Hit) -> Vec<(&'static str, String)> {
     let or_undefined = |text: Option<String>| text.unwrap_or("undefined".into());
     let principal = |[high, low]: [f64; 2]| if is_reversed { [-low, -high] } else { [high, low] };
     vec![
-        ("Face", format!("{face}{}", if is_reversed { ", facing against du × dv" } else { "" })),
+        ("Face", format!("{face}{}", if is_reversed { ", reversed" } else { "" })),
         ("u, v", list(&[u, v], 0.0, DIGITS)),
         position(surface.point(uv)),
         ("Normal", or_undefined(surface.normal(uv).map(|normal| list(&(normal * sign).to_array(), 1.0, 4)))),
@@ -74,18 +109,11 @@ fn facts(model: &Model, hit: Hit) -> Vec<(&'static str, String)> {
     ]
 }
 
-fn control_point(ui: &mut Ui, state: &mut State, model: &Model, handle: &Handle) {
+fn whereabouts(model: &Model, handle: &Handle) -> Vec<(&'static str, String)> {
     let width = model.faces()[handle.face].surface().axes()[0].point_count();
-    row(ui, "Face", |ui| {
-        ui.label(format!("{}, point {}, {}", handle.face, handle.index % width, handle.index / width))
-    });
-    if handle.members.len() > 1 {
-        row(ui, "Joined to", |ui| ui.label(format!("{} more", handle.members.len() - 1)));
-    }
-    state.edit_handle(|point, weight| {
-        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-            row(ui, name, |ui| number(ui, &mut point[axis], model.bounds().diagonal() / 500.0, digits(model)));
-        }
-        row(ui, "Weight", |ui| number(ui, weight, *weight / 100.0, DIGITS));
-    });
+    let own = ("Face", format!("{}, point {}, {}", handle.face, handle.index % width, handle.index / width));
+    [own]
+        .into_iter()
+        .chain((handle.members.len() > 1).then(|| ("Joined to", format!("{} more", handle.members.len() - 1))))
+        .collect()
 }

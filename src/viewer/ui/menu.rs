@@ -1,11 +1,11 @@
 use egui::{Button, Context, MenuBar, ScrollArea, Ui};
 
-use crate::viewer::command::{Entry, Menu};
+use crate::viewer::command::Entry;
 use crate::viewer::state::State;
 
-pub(super) fn show(ui: &mut Ui, state: &mut State, menus: &[Menu]) {
+pub(super) fn show(ui: &mut Ui, state: &mut State) {
     MenuBar::new().ui(ui, |ui| {
-        for (name, entries) in menus {
+        for (name, entries) in state.menus() {
             ui.menu_button(*name, |ui| {
                 let room = ui.ctx().content_rect().height() - 45.0;
                 ScrollArea::vertical()

@@ -1,5 +1,7 @@
 //! Lays the state out with egui, and turns input into changes of it.
 
+mod board;
+mod curve_panel;
 mod dialogs;
 mod inspector;
 mod marks;
@@ -13,9 +15,8 @@ use egui::{
     CentralPanel, Color32, Context, Event, FontDefinitions, FontFamily, Frame, FullOutput, Panel, RawInput, Ui,
 };
 
-use super::command::{self, MENUS};
-use super::source::Source;
-use super::state::State;
+use super::command;
+use super::state::{Mode, State};
 
 const PANEL_WIDTH: f32 = 252.0;
 
@@ -46,12 +47,13 @@ pub(super) fn run(state: &mut State, mut input: RawInput) -> FullOutput {
     state.receive();
     take_shortcuts(state, &mut input);
     if !input.dropped_files.is_empty() {
-        state.open(input.dropped_files.iter().map(|file| Source::file(file.path())).collect());
+        state.open_files(input.dropped_files.iter().map(|file| file.path().into()).collect());
     }
     let context = state.window.clone();
     let output = context.run_ui(input, |ui| lay_out(ui, state));
     if !context.input(|input| input.pointer.any_down()) {
         state.document.end_edit();
+        state.editor.end_edit();
     }
     state.order();
     output
@@ -64,7 +66,7 @@ fn take_shortcuts(state: &mut State, input: &mut RawInput) {
     let mut is_free = !is_taken && state.dialog.is_none();
     input.events.retain(|event| {
         let Event::Key { key, modifiers, pressed: true, .. } = *event else { return true };
-        let Some(command) = command::for_key(MENUS, key, modifiers).filter(|_| is_free) else { return true };
+        let Some(command) = command::for_key(state.menus(), key, modifiers).filter(|_| is_free) else { return true };
         if state.allows(command) {
             state.run(command);
         }
@@ -76,22 +78,24 @@ fn take_shortcuts(state: &mut State, input: &mut RawInput) {
 fn lay_out(ui: &mut Ui, state: &mut State) {
     let shows_panel = *state.shows_panel.get_or_insert(ui.available_width() >= ROOM_FOR_PANEL);
     let is_covered = state.dialog.is_some() || egui::Popup::is_any_open(ui.ctx());
-    Panel::top("menu").show(ui, |ui| menu::show(ui, state, MENUS));
+    Panel::top("menu").show(ui, |ui| menu::show(ui, state));
     Panel::bottom("status").show(ui, |ui| status::show(ui, state));
+    let is_curves = state.mode == Mode::Curves;
     if shows_panel {
         Panel::left("panel").exact_size(PANEL_WIDTH).resizable(false).show(ui, |ui| {
-            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| panel::show(ui, state));
+            if !is_curves && state.selection.is_some() {
+                Panel::bottom("inspector")
+                    .frame(Frame::NONE.inner_margin(egui::vec2(0.0, 4.0)))
+                    .show(ui, |ui| inspector::show_card(ui, state));
+            }
+            let settings = if is_curves { curve_panel::show } else { panel::show };
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| settings(ui, state));
         });
+    } else if !is_curves && inspector::is_strip_due(ui, state) {
+        Panel::bottom("strip").show(ui, |ui| inspector::show_strip(ui, state));
     }
     CentralPanel::default().frame(Frame::NONE.fill(ui.visuals().extreme_bg_color)).show(ui, |ui| {
-        viewport::show(ui, state, is_covered);
-        status::show_notices(ui, state);
-        inspector::show(ui, state);
+        if is_curves { board::show(ui, state, is_covered) } else { viewport::show(ui, state, is_covered) }
     });
-    dialogs::show(ui.ctx(), state, MENUS);
-}
-
-/// How much of the picture's right side the legend takes.
-fn legend_width(state: &State) -> f32 {
-    state.scale().map_or(0.0, |_| crate::render::LEGEND_SIZE.x + 8.0)
+    dialogs::show(ui.ctx(), state);
 }

@@ -16,11 +16,19 @@ use crate::{Method, Model, Tolerance};
 const LABEL_WIDTH: f32 = 66.0;
 const CONTROL_WIDTH: f32 = 150.0;
 
-pub(super) fn show(ui: &mut Ui, state: &mut State) {
+pub(super) fn set_widths(ui: &mut Ui) {
     (ui.spacing_mut().combo_width, ui.spacing_mut().slider_width) = (CONTROL_WIDTH, 84.0);
+}
+
+pub(super) fn show(ui: &mut Ui, state: &mut State) {
+    set_widths(ui);
     section(ui, "Model", |ui| model(ui, state));
     section(ui, "Mesh", |ui| mesh(ui, state));
-    section(ui, "Result", |ui| figures(ui, state));
+    section(
+        ui,
+        if state.meshing().is_some() && !state.document.is_editing() { "Result, out of date" } else { "Result" },
+        |ui| figures(ui, state),
+    );
     section(ui, "Surface", |ui| shading(ui, state));
     section(ui, "Overlays", |ui| overlays(ui, state));
 }
@@ -29,7 +37,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
 pub(super) fn section(ui: &mut Ui, heading: &str, rows: impl FnOnce(&mut Ui)) {
     ui.add_space(6.0);
     ui.label(RichText::new(heading).size(15.0).strong());
-    Grid::new(heading).min_col_width(LABEL_WIDTH).show(ui, rows);
+    Grid::new(heading.split(',').next()).min_col_width(LABEL_WIDTH).show(ui, rows);
     ui.add_space(2.0);
 }
 
@@ -95,11 +103,10 @@ fn mesh(ui: &mut Ui, state: &mut State) {
     if let Some(shown) = &state.shown {
         // The slider that does not rule shows what has come of the other.
         let (size, mesh) = (shown.order.model.bounds().diagonal(), &shown.panes[0].timed.mesh);
-        let before = settings
+        let asked = settings
             .tolerance
-            .map(|tolerance| tolerance.distance(size))
-            .or(mesh.tolerance())
-            .unwrap_or(mesh.error_bound());
+            .or((!settings.options().has_limit() && settings.segments().is_none()).then_some(Tolerance::DEFAULT));
+        let before = asked.map_or(mesh.error_bound(), |tolerance| tolerance.distance(size));
         let mut tolerance = before;
         row(ui, "Tolerance", |ui| {
             let slider = Slider::new(&mut tolerance, TOLERANCES[0] * size..=TOLERANCES[1] * size).logarithmic(true);

@@ -1,13 +1,16 @@
-//! The status line, and the notices above it.
+//! The status line: notices if there are any, or else what is going on or can be done.
 
 use std::time::Duration;
 
-use egui::{Align2, Area, Color32, Frame, Id, Label, RichText, ScrollArea, Ui, vec2};
+use egui::{Color32, Label, RichText, ScrollArea, Ui};
 
 use crate::render::caption;
-use crate::viewer::state::{State, Tone};
+use crate::viewer::state::{Mode, State, Tone};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
+
+/// Notices take at most this share of the window's height, and scroll beyond it.
+const MOST_HEIGHT: f32 = 0.2;
 
 pub(super) fn colour(ui: &Ui, tone: Tone) -> Color32 {
     match tone {
@@ -17,57 +20,78 @@ pub(super) fn colour(ui: &Ui, tone: Tone) -> Color32 {
     }
 }
 
-pub(super) fn show(ui: &mut Ui, state: &State) {
-    let text = match (state.files.activity(), state.meshing(), &state.shown) {
-        (Some(activity), ..) => activity.into(),
-        (_, Some(progress), _) if !state.document.is_editing() => {
-            ui.ctx().request_repaint_after(PROGRESS_INTERVAL);
-            format!("Meshing… {:.0}%", 100.0 * progress.fraction())
+pub(super) fn show(ui: &mut Ui, state: &mut State) {
+    let (notices, activity) = (notices(state), activity(ui, state));
+    ui.horizontal_top(|ui| {
+        ui.set_min_height(18.0);
+        if notices.is_empty() || activity.is_some() {
+            ui.label(activity.unwrap_or_else(|| hints(ui, state)));
         }
-        (.., Some(shown)) if state.shows_panel != Some(true) && shown.panes.len() == 1 => {
-            caption(&shown.panes[0].timed).join(" · ")
+        if !state.notices.is_empty() && ui.small_button("×").on_hover_text("Close").clicked() {
+            state.notices.clear();
         }
-        _ if state.picture.control_net => {
-            "Drag a control point to move it · click one to set its place and weight · H for help".into()
-        }
-        _ => "Drag to orbit · Shift-drag to pan · scroll to zoom · click to inspect · C to edit · H for help".into(),
-    };
-    ui.add(Label::new(text).truncate());
+        let height = MOST_HEIGHT * ui.ctx().content_rect().height();
+        ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+            ui.vertical(|ui| {
+                notices
+                    .into_iter()
+                    .for_each(|(tone, line)| _ = ui.add(Label::new(RichText::new(line).color(colour(ui, tone))).wrap()))
+            });
+        });
+    });
 }
 
 /// What is wrong with the picture stays for as long as it is so; the rest until it is closed.
-pub(super) fn show_notices(ui: &Ui, state: &mut State) {
+fn notices(state: &State) -> Vec<(Tone, String)> {
     let mut lines = state.notices.clone();
+    if state.mode == Mode::Curves {
+        lines.extend(state.editor.analysis.problems.iter().map(|problem| (Tone::Warning, problem.clone())));
+        return lines;
+    }
     lines.extend(state.mesh_failure.clone().map(|failure| (Tone::Error, failure)));
     if let Some(shown) = &state.shown {
         let shortfalls = shown.panes.iter().flat_map(|pane| pane.timed.mesh.shortfalls()).map(ToString::to_string);
         let inexact = shown.inexact.clone().filter(|_| state.picture.is_exact());
         lines.extend(shortfalls.chain(inexact).map(|line| (Tone::Warning, line)));
     }
-    if lines.is_empty() {
-        return;
-    }
-    let mut room = ui.max_rect();
-    room.max.x -= super::legend_width(state);
-    let area =
-        Area::new(Id::unique("notices")).pivot(Align2::CENTER_BOTTOM).fixed_pos(room.center_bottom() - vec2(0.0, 8.0));
-    area.show(ui.ctx(), |ui| {
-        ui.set_max_width((room.width() - 32.0).clamp(60.0, 640.0));
-        Frame::popup(ui.style()).show(ui, |ui| {
-            ui.horizontal_top(|ui| {
-                if !state.notices.is_empty() && ui.small_button("×").on_hover_text("Close").clicked() {
-                    state.notices.clear();
-                }
-                let scroll =
-                    ScrollArea::vertical().max_height(room.height() / 4.0).min_scrolled_height(room.height() / 4.0);
-                scroll.show(ui, |ui| {
-                    ui.vertical(|ui| {
-                        for (tone, line) in lines {
-                            ui.add(Label::new(RichText::new(line).color(colour(ui, tone))).wrap());
-                        }
-                    });
-                });
-            });
-        });
+    lines
+}
+
+fn activity(ui: &Ui, state: &State) -> Option<String> {
+    let meshing = state.meshing().filter(|_| !state.document.is_editing()).map(|progress| {
+        ui.ctx().request_repaint_after(PROGRESS_INTERVAL);
+        format!("Meshing… {:.0}%", 100.0 * progress.fraction())
     });
+    state.files.activity().map(String::from).or(meshing)
+}
+
+/// As many as fit.
+fn hints(ui: &Ui, state: &State) -> String {
+    let figures = state.shown.as_ref().filter(|shown| state.shows_panel != Some(true) && shown.panes.len() == 1);
+    let all: Vec<String> = match (state.mode, figures) {
+        (Mode::Surfaces, Some(shown)) => caption(&shown.panes[0].timed),
+        (Mode::Surfaces, _) if state.picture.control_net => {
+            ["Drag a control point to move it", "click one to set its place and weight"].map(Into::into).into()
+        }
+        (Mode::Surfaces, _) => {
+            ["Drag to orbit", "Shift-drag to pan", "scroll to zoom", "click to inspect", "C to edit"]
+                .map(Into::into)
+                .into()
+        }
+        (Mode::Curves, _) => [
+            "Click to add a point",
+            "drag to move it",
+            "right-click to delete it",
+            "N for a new curve",
+            "G for surfaces",
+        ]
+        .map(Into::into)
+        .into(),
+    };
+    let line = |count: usize| [&all[..count], &["H for help".into()]].concat().join(" · ");
+    (0..=all.len())
+        .rev()
+        .map(line)
+        .find(|line| crate::figure::text_width(line, 13.5) < ui.available_width())
+        .unwrap_or_default()
 }

@@ -27,7 +27,7 @@ pub(super) fn show(ui: &Ui, state: &mut State, pane: usize, rect: Rect) {
         shown.order.model.faces().get(face).map(|face| face.surface()).zip(mesh.face_triangles(face))
     else {
         figure.text("Polygons have no uv plane", from_egui(rect.center()), Anchor::Middle, 14.0, INK);
-        return marks::paint(&painter, egui::Pos2::ZERO, figure);
+        return marks::paint(&painter, egui::Pos2::ZERO, 1.0, figure);
     };
 
     let (low, high) = (from_egui(rect.min) + Vec2::new(62.0, 30.0), from_egui(rect.max) - Vec2::new(16.0, 40.0));
@@ -64,7 +64,7 @@ pub(super) fn show(ui: &Ui, state: &mut State, pane: usize, rect: Rect) {
     if !is_drawn {
         figure.text("Scroll in to see them", frame[0].midpoint(frame[1]), Anchor::Middle, 14.0, INK);
     }
-    marks::paint(&painter, egui::Pos2::ZERO, figure);
+    marks::paint(&painter, egui::Pos2::ZERO, 1.0, figure);
     if let Some(Selection::Point(Hit { on_face: Some((on, uv)), .. })) = state.selection
         && on == face
         && axes.shows(uv)

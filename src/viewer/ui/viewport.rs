@@ -19,6 +19,10 @@ const NOTCHES_PER_PINCH: f64 = 8.0;
 /// The length of the inspected point's normal, in heights of the pane.
 const NORMAL_LENGTH: f64 = 0.09;
 
+/// In less room than this, labels shrink, down to this share of their size, and the axes are left out.
+const ROOM_FOR_LABELS: Vec2 = Vec2::new(380.0, 240.0);
+const SMALLEST_LABELS: f32 = 0.7;
+
 /// With `is_covered`, a menu or a dialog has the pointer.
 pub(super) fn show(ui: &mut Ui, state: &mut State, is_covered: bool) {
     let (count, scale) = (state.shown.as_ref().map_or(1, |shown| shown.panes.len()), ui.pixels_per_point());
@@ -34,7 +38,9 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, is_covered: bool) {
         let offset = vec2(index as f32 % grid.x, (index as f32 / grid.x).floor()) * pixels;
         Rect::from_min_size(((corner + offset) / scale).to_pos2(), pixels / scale)
     };
-    let covered = covered(Vec2::new(pixels.x, pixels.y) / scale, state.scale().is_some(), count > 1);
+    let room = Vec2::new(pixels.x * count as f32, pixels.y) / scale;
+    let label_scale = (room / ROOM_FOR_LABELS).min_element().clamp(SMALLEST_LABELS, 1.0);
+    let covered = covered(Vec2::new(pixels.x, pixels.y) / scale / label_scale, state.scale().is_some(), count > 1);
     state.resize([pixels.x as u32, pixels.y as u32], covered);
     let panes: Vec<Rect> = (0..count).map(cell).collect();
     if !is_covered && ui.ctx().current_pass_index() == 0 {
@@ -48,9 +54,11 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, is_covered: bool) {
         mark_selection(&painter, pane, state, &camera);
     }
     let all = panes[0].union(panes[count - 1]);
-    let (size, painter) = (Vec2::new(all.width(), all.height()), ui.painter_at(all));
-    marks::paint(&painter, all.min, annotations(size, &state.captions(), state.scale()));
-    marks::paint(&painter, all.left_bottom() + vec2(40.0, -40.0), triad(&camera));
+    let painter = ui.painter_at(all);
+    marks::paint(&painter, all.min, label_scale, annotations(room / label_scale, &state.captions(), state.scale()));
+    if label_scale == 1.0 {
+        marks::paint(&painter, all.left_bottom() + vec2(40.0, -40.0), 1.0, triad(&camera));
+    }
     if state.shows_uv_plane {
         (0..count).for_each(|pane| uv_plane::show(ui, state, pane, cell(count + pane)));
     }

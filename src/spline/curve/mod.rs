@@ -1,21 +1,42 @@
+mod flatten;
+mod flatten_cubic;
+mod intersect;
+mod join;
+mod methods;
+mod piece;
+mod shape;
+mod subdivide;
+
 use glam::{DVec3, DVec4};
+
+pub use intersect::{Intersection, Intersections};
+pub use join::{Continuity, Join};
 
 use super::control::Control;
 use super::knots::Span;
 use super::{Knots, Local, SplineError, bezier};
+use crate::space::Bounds;
+
+/// How far rounding may put a point of a curve of this degree, whose control points are in `bounds`.
+#[inline]
+fn noise(bounds: &Bounds, degree: usize) -> f64 {
+    (4 + degree) as f64 * bounds.resolution()
+}
 
 /// A rational B-spline curve of any degree.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
     knots: Knots,
     control: Control,
+    /// The commonest kind of curve has quicker ways of its own.
+    is_plain_cubic: bool,
 }
 
 impl Curve {
     /// A B-spline with as many control points as the knots call for.
     pub fn new(knots: Knots, points: impl Into<Vec<DVec3>>) -> Result<Self, SplineError> {
         let control = Control::new(points.into(), knots.point_count())?;
-        Ok(Self { knots, control })
+        Ok(Self::from_parts(knots, control))
     }
 
     /// A Bézier curve over [0, 1], of one degree less than it has points.
@@ -27,11 +48,14 @@ impl Curve {
 
     /// Makes the curve rational, with one positive weight for each control point.
     pub fn with_weights(self, weights: impl Into<Vec<f64>>) -> Result<Self, SplineError> {
-        Ok(Self { control: self.control.with_weights(weights.into())?, ..self })
+        Ok(Self::from_parts(self.knots, self.control.with_weights(weights.into())?))
     }
 
     pub(super) fn from_parts(knots: Knots, control: Control) -> Self {
-        Self { knots, control }
+        let is_plain_cubic = control.weights.is_none()
+            && knots.values() == [0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0]
+            && (knots.degree(), knots.domain()) == (3, [0.0, 1.0]);
+        Self { knots, control, is_plain_cubic }
     }
 
     /// The degree, the knots and the domain.
@@ -40,6 +64,7 @@ impl Curve {
     }
 
     /// The control points, not multiplied by their weights.
+    #[inline]
     pub fn points(&self) -> &[DVec3] {
         &self.control.points
     }
@@ -49,28 +74,57 @@ impl Curve {
         self.control.weights.as_deref()
     }
 
-    /// The point at `t`.
-    pub fn point(&self, t: f64) -> DVec3 {
-        let span = self.knots.span_at(t);
-        match self.knots.degree() {
-            1 if self.knots.is_bezier(span) => self.bezier_point::<2>(span, t),
-            2 if self.knots.is_bezier(span) => self.bezier_point::<3>(span, t),
-            3 if self.knots.is_bezier(span) => self.bezier_point::<4>(span, t),
-            _ => self.point_and_tangent(t).0,
-        }
+    /// Whether it is one knot span, of which the control points are the Bézier points.
+    pub fn is_bezier(&self) -> bool {
+        self.points().len() == self.knots.degree() + 1 && self.knots.is_bezier(self.knots.span_at(0.0))
     }
 
-    /// The same steps as [`Self::point_and_tangent`] takes, unrolled for a low degree.
+    /// A Bézier curve goes on beyond its domain, but a B-spline has no one way to.
+    #[cfg(feature = "render")]
+    pub(crate) fn check_parameter(&self, t: f64) -> Result<(), SplineError> {
+        let domain @ [start, end] = self.knots.domain();
+        if self.is_bezier() || (start..=end).contains(&t) { Ok(()) } else { Err(SplineError::NotInside { t, domain }) }
+    }
+
+    #[cfg(feature = "render")]
+    pub(crate) fn seen_from_above(&self) -> Self {
+        let mut flat = self.clone();
+        flat.control.points.iter_mut().for_each(|point| point.z = 0.0);
+        flat
+    }
+
+    /// The control points, if it is a cubic Bézier curve over [0, 1] without weights.
+    #[inline(always)]
+    fn plain_cubic(&self) -> Option<&[DVec3; 4]> {
+        self.points().first_chunk().filter(|_| self.is_plain_cubic)
+    }
+
+    /// How far rounding may put a point of the curve.
     #[inline]
-    fn bezier_point<const POINTS: usize>(&self, span: Span, t: f64) -> DVec3 {
-        let (t, origin) = (span.local(t), self.nearer_end(span, t));
-        let mut shell: [DVec4; POINTS] = std::array::from_fn(|i| self.control.homogeneous(span.first + i, origin));
-        for size in (1..POINTS).rev() {
-            for i in 0..size {
-                shell[i] = bezier::mix(shell[i], shell[i + 1], t);
-            }
-        }
-        origin + shell[0].truncate() / shell[0].w
+    fn noise(&self) -> f64 {
+        noise(&self.control_bounds(), self.knots.degree())
+    }
+
+    /// The point at `t`, by the quickest means that keeps its digits. Both ends are exact, and up to
+    /// degree 7 nothing is allocated.
+    #[inline]
+    pub fn point(&self, t: f64) -> DVec3 {
+        let Some(&[a, b, c, d]) = self.plain_cubic() else { return self.any_point(t) };
+        let from = |a: DVec3, b: DVec3, c: DVec3, d: DVec3, t: f64| {
+            a + (3.0 * (b - a) + (3.0 * ((c - b) - (b - a)) + ((d - a) - 3.0 * (c - b)) * t) * t) * t
+        };
+        if t <= 0.5 { from(a, b, c, d, t) } else { from(d, c, b, a, 1.0 - t) }
+    }
+
+    fn any_point(&self, t: f64) -> DVec3 {
+        let span = self.knots.span_at(t);
+        let (origin, points) = self.local_points(span, t);
+        let value = if self.knots.is_bezier(span) {
+            bezier::value_and_slope(&points, span.local(t)).0
+        } else {
+            self.combine(span, &points, t, 0)
+        };
+        origin + value.truncate() / value.w
     }
 
     /// The point and the first derivative at `t`, from one pass. At a knot the derivative is that
@@ -129,7 +183,7 @@ impl Curve {
     pub fn insert_knot(&self, t: f64) -> Result<Self, SplineError> {
         let (knots, shares) = self.knots.inserted(t)?;
         let recipe = shares.iter().enumerate().map(|(i, &share)| (i.wrapping_sub(1), i, share));
-        Ok(Self { knots, control: self.control.blended(recipe) })
+        Ok(Self::from_parts(knots, self.control.blended(recipe)))
     }
 
     /// One Bézier curve over [0, 1] for each knot span, in order.
@@ -140,7 +194,7 @@ impl Curve {
     pub(crate) fn segment(&self, span: Span) -> Self {
         let (origin, mut points) = self.local_points(span, span.range[0]);
         self.knots.extract(span, &mut points);
-        Self { knots: Knots::bezier(self.knots.degree()), control: self.control.like(&points, origin) }
+        Self::from_parts(Knots::bezier(self.knots.degree()), self.control.like(&points, origin))
     }
 
     /// The span's control point at the end nearer to `t`. With it as the origin, both ends are exact.
