@@ -45,7 +45,7 @@ pub use error::Error;
 pub use formats::{Written, parse, read};
 pub use glam::{DVec2, DVec3};
 pub use mesh::{EdgeReport, Mesh, Obstacle, Shortfall};
-pub use model::{Face, Model};
+pub use model::{Face, Loop, Model};
 pub use space::Bounds;
 pub use tessellate::{Method, Options, Progress, Tolerance};
 

@@ -48,14 +48,21 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     })?;
     let captions = pair.each_ref().map(caption);
     let [uniform, adaptive] = pair.map(|timed| {
-        let meshed = Meshed::of(timed, &model, read);
+        let meshed = Meshed::of(timed, &model, read, std::slice::from_ref(&arguments.model));
         Ok::<_, Error>((progress::watching("measuring", None, || model.deviation(&meshed.mesh))?, meshed))
     });
     let (mut uniform, mut adaptive) = (uniform?, adaptive?);
     if let Some(output) = &arguments.output {
         // A wireframe would hide what the other shadings are there to show.
         picture.wireframe |= matches!(picture.shading, Shading::Studio | Shading::Faces);
-        let drawn = render::write_picture(&model, &[&uniform.1.mesh, &adaptive.1.mesh], &captions, &picture, output)?;
+        let drawn = render::write_picture(
+            &mut None,
+            &model,
+            &[&uniform.1.mesh, &adaptive.1.mesh],
+            &captions,
+            &picture,
+            output,
+        )?;
         [(uniform.1.range, uniform.1.write), (adaptive.1.range, adaptive.1.write)] = [drawn; 2];
     }
 

@@ -28,6 +28,9 @@ pub(super) fn run(&Arguments { ref model, face, uv, json }: &Arguments) -> Resul
     let count = model.faces().len();
     let missing = || Error::Options(format!("{name}: there is no face {face}; it has {count}, counted from 0"));
     let surface = model.faces().get(face).ok_or_else(missing)?.surface();
+    if let Some(fault) = &model.faces()[face].fault {
+        return Err(Error::Empty(format!("{name}: face {face} could not be read: {fault}")));
+    }
     for ((knots, t), letter) in surface.axes().iter().zip(uv.to_array()).zip(['u', 'v']) {
         let [low, high] = knots.domain();
         if !(low..=high).contains(&t) {
@@ -38,6 +41,9 @@ pub(super) fn run(&Arguments { ref model, face, uv, json }: &Arguments) -> Resul
         }
     }
 
+    if model.topology().regions[face].as_ref().is_some_and(|region| !region.holds(uv)) {
+        report::warn(format_args!("{name}: this point of the surface is trimmed away from face {face}, or on a trim"));
+    }
     let [point, du, dv] = surface.point_and_tangents(uv).map(|vector| (vector + 0.0).to_array());
     let (normal, curvature) = (surface.normal(uv).map(|normal| (normal + 0.0).to_array()), surface.curvature(uv));
     let (gaussian, mean, principal) =

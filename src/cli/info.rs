@@ -19,6 +19,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     let model = input::load(&arguments.model)?;
     let (bounds, free_edges, polygons) = (model.bounds(), model.free_edges(), model.polygons.triangles().len());
+    let skipped = report::unread_faces(&model);
     let closed = free_edges == 0 && (polygons > 0 || !model.topology().panels.is_empty());
     let json = json!({
         "format": model.format,
@@ -54,5 +55,5 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
         ("free edges", free_edges.to_string()),
         ("closed", if closed { "yes" } else { "no" }.into()),
     ]);
-    report::print(arguments.json, &json, &rows).map(|()| Done::Fully)
+    report::print(arguments.json, &json, &rows).map(|()| if skipped == 0 { Done::Fully } else { Done::WithShortfalls })
 }

@@ -1,7 +1,7 @@
 //! Turns the names on the command line into a model, and keeps outputs off them.
 
 use std::ffi::OsString;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::report;
@@ -45,9 +45,7 @@ pub(super) fn typed_points(argument: &Path) -> Option<&str> {
 }
 
 pub(super) fn standard_input() -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io(Path::new(STANDARD_INPUT), cause))?;
-    Ok(bytes)
+    crate::formats::read_all(io::stdin(), 0).map_err(|cause| Error::io(Path::new(STANDARD_INPUT), cause))
 }
 
 /// The built-in model that a name stands for. A file of the name wins.

@@ -11,7 +11,7 @@ use crate::figure::numbers::short;
 pub(super) struct Arguments {
     #[arg(value_name = "MODEL", help = input::MODEL_HELP)]
     model: PathBuf,
-    /// A polygon OBJ file
+    /// A mesh: OBJ, PLY or STL
     #[arg(value_name = "MESH")]
     mesh: PathBuf,
     /// Report as JSON
@@ -27,6 +27,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
             arguments.mesh.display()
         )));
     }
+    let skipped = report::unread_faces(&model);
     let deviation = progress::watching("measuring", None, || model.deviation(&mesh))?;
     let (triangles, edges) = (mesh.triangles().len(), mesh.edge_report());
     let json = json!({
@@ -43,5 +44,5 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
         ("non-manifold edges", edges.non_manifold.to_string()),
         ("misoriented edges", edges.misoriented.to_string()),
     ];
-    report::print(arguments.json, &json, &rows).map(|()| Done::Fully)
+    report::print(arguments.json, &json, &rows).map(|()| if skipped == 0 { Done::Fully } else { Done::WithShortfalls })
 }

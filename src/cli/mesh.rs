@@ -1,11 +1,11 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::flags::Meshing;
 use super::report::{self, Meshed, timed};
-use super::{Done, input, progress};
-use crate::Error;
+use super::{Done, batch, input, progress};
 use crate::figure::numbers::short;
 use crate::formats::MeshFormat;
+use crate::{Error, Options};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -14,6 +14,12 @@ pub(super) struct Arguments {
     /// The mesh file: .obj, .ply, .stl or .glb. Without it, only the report
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Mesh each model on its own, to a file of its name in this folder
+    #[arg(long, value_name = "DIR", conflicts_with = "output")]
+    output_dir: Option<PathBuf>,
+    /// The format of those files [default: obj]
+    #[arg(long, value_parser = ["obj", "ply", "stl", "glb"], ignore_case = true, requires = "output_dir", conflicts_with = "output")]
+    format: Option<String>,
     /// Report as JSON
     #[arg(long)]
     json: bool,
@@ -22,15 +28,36 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
-    let options = arguments.meshing.start()?;
-    if let Some(output) = &arguments.output {
-        MeshFormat::of(output)?;
-        input::check_is_not_an_input(output, &arguments.models)?;
+    let (options, output) = (arguments.meshing.start()?, arguments.output.as_deref());
+    if let Some(folder) = &arguments.output_dir {
+        let make = |model: &PathBuf, output: &Path| make(std::slice::from_ref(model), &options, Some(output));
+        return batch::run(
+            &arguments.models,
+            folder,
+            arguments.format.as_deref().unwrap_or("obj"),
+            arguments.json,
+            make,
+        );
     }
-    let (model, read) = timed(|| input::load_all(&arguments.models))?;
-    input::check_has_surface(&model, &arguments.models)?;
-    let mut meshed = Meshed::new(&arguments.models, &model, &options, read)?;
-    if let Some(output) = &arguments.output {
+    make(&arguments.models, &options, output)?.print(arguments.json, output)
+}
+
+fn make(models: &[PathBuf], options: &Options, output: Option<&Path>) -> Result<Meshed, Error> {
+    if let Some(output) = output {
+        MeshFormat::of(output)?;
+        input::check_is_not_an_input(output, models)?;
+    }
+    let (model, read) = timed(|| input::load_all(models))?;
+    input::check_has_surface(&model, models)?;
+    let mut meshed = Meshed::new(models, &model, options, read)?;
+    if let Some(output) = output {
+        if !model.curves().is_empty() {
+            report::warn(format_args!(
+                "{}: the model's curves ({}) are no part of a mesh",
+                output.display(),
+                model.curves().len()
+            ));
+        }
         let written;
         (written, meshed.write) = progress::watching("writing", None, || timed(|| meshed.mesh.write(output)))?;
         if written.lost_tolerance {
@@ -40,5 +67,5 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
             ));
         }
     }
-    meshed.print(arguments.json, arguments.output.as_deref())
+    Ok(meshed)
 }

@@ -1,6 +1,8 @@
 //! The command line: arguments in, library calls, report out. `docs/cli.md` is its contract.
 
+mod batch;
 mod compare;
+mod convert;
 mod curve;
 mod eval;
 mod flags;
@@ -22,8 +24,8 @@ use clap::{Parser, Subcommand};
 use crate::Error;
 
 const AFTER_HELP: &str = "\
-A MODEL is a file (.bpt, Newell's format or OBJ), `-` for standard input, or a built-in name:
-teaset, teapot, teacup, teaspoon, patch, bspline.
+A MODEL is a file (OBJ, .bpt, .bzs, .bez, Newell's format, NURBS-Python's JSON, PLY or STL), `-` for
+standard input, or a built-in name: teaset, teapot, teacup, teaspoon, patch, bspline.
 
 Examples:
   loftsman                                       the tea set, in a window
@@ -55,6 +57,8 @@ enum Command {
     Compare(compare::Arguments),
     /// Measure any program's mesh against the exact surface
     Measure(measure::Arguments),
+    /// Write the exact surfaces in another format
+    Convert(convert::Arguments),
     /// Describe a model
     Info(info::Arguments),
     /// Give the point, tangents, normal and curvatures at a place on a face
@@ -64,11 +68,13 @@ enum Command {
 }
 
 /// How a command ended, if it did not fail.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Done {
     Fully,
     /// A face was skipped or a limit was not met.
     WithShortfalls,
+    /// Some of its inputs failed, and each has been named.
+    InPart,
 }
 
 /// Runs the command with this process's arguments.
@@ -88,12 +94,14 @@ pub fn main() -> ExitCode {
         Some(Command::Mesh(arguments)) => mesh::run(&arguments),
         Some(Command::Compare(arguments)) => compare::run(&arguments),
         Some(Command::Measure(arguments)) => measure::run(&arguments),
+        Some(Command::Convert(arguments)) => convert::run(&arguments),
         Some(Command::Info(arguments)) => info::run(&arguments),
         Some(Command::Curve(arguments)) => curve::run(&arguments),
         Some(Command::Eval(arguments)) => eval::run(&arguments),
     };
     match outcome {
         Ok(Done::Fully) => ExitCode::SUCCESS,
+        Ok(Done::InPart) => ExitCode::FAILURE,
         Ok(Done::WithShortfalls) => ExitCode::from(3),
         Err(error) => {
             let hint = if matches!(error, Error::TooManyTriangles { .. } | Error::BudgetTooSmall { .. }) {

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use super::flags::{Looks, Meshing};
 use super::report::{Meshed, timed, warn};
-use super::{Done, input, progress};
+use super::{Done, batch, input, progress};
 use crate::render::{Picture, Renderer};
 use crate::{Error, Mesh, Model, Options};
 
@@ -11,8 +11,14 @@ pub(super) struct Arguments {
     #[arg(value_name = "MODEL", required = true, help = input::MODEL_HELP)]
     models: Vec<PathBuf>,
     /// The picture
-    #[arg(short, long, value_name = "FILE.png")]
-    output: PathBuf,
+    #[arg(short, long, value_name = "FILE.png", required_unless_present = "output_dir")]
+    output: Option<PathBuf>,
+    /// Draw each model on its own, to a file of its name in this folder
+    #[arg(long, value_name = "DIR", conflicts_with = "output")]
+    output_dir: Option<PathBuf>,
+    /// The format of those files [default: png]
+    #[arg(long, value_parser = ["png"], ignore_case = true, requires = "output_dir", conflicts_with = "output")]
+    format: Option<String>,
     /// Report as JSON
     #[arg(long)]
     json: bool,
@@ -24,19 +30,40 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     let (options, picture) = (arguments.meshing.start()?, arguments.looks.picture()?);
-    draw(&arguments.models, &options, &picture, &arguments.output)?.print(arguments.json, Some(&arguments.output))
+    let (mut renderer, output) = (None, arguments.output.clone().unwrap_or_default());
+    if let Some(folder) = &arguments.output_dir {
+        let make = |model: &PathBuf, output: &Path| {
+            draw(&mut renderer, std::slice::from_ref(model), &options, &picture, output)
+        };
+        return batch::run(
+            &arguments.models,
+            folder,
+            arguments.format.as_deref().unwrap_or("png"),
+            arguments.json,
+            make,
+        );
+    }
+    draw(&mut renderer, &arguments.models, &options, &picture, &output)?.print(arguments.json, Some(&output))
 }
 
-pub(super) fn draw(models: &[PathBuf], options: &Options, picture: &Picture, output: &Path) -> Result<Meshed, Error> {
+/// The renderer is made when it is first needed.
+pub(super) fn draw(
+    renderer: &mut Option<Renderer>,
+    models: &[PathBuf],
+    options: &Options,
+    picture: &Picture,
+    output: &Path,
+) -> Result<Meshed, Error> {
     input::check_picture_name(output, models)?;
     let (model, read) = timed(|| input::load_all(models))?;
     let mut meshed = Meshed::new(models, &model, options, read)?;
-    (meshed.range, meshed.write) = write_picture(&model, &[&meshed.mesh], &[], picture, output)?;
+    (meshed.range, meshed.write) = write_picture(renderer, &model, &[&meshed.mesh], &[], picture, output)?;
     Ok(meshed)
 }
 
 /// Gives the ends of the colour scale, if there is one, and the seconds that it took.
 pub(super) fn write_picture(
+    renderer: &mut Option<Renderer>,
     model: &Model,
     meshes: &[&Mesh],
     captions: &[Vec<String>],
@@ -44,7 +71,8 @@ pub(super) fn write_picture(
     output: &Path,
 ) -> Result<(Option<[f64; 2]>, f64), Error> {
     let draw = || {
-        let (image, scale) = Renderer::new()?.draw_side_by_side(model, meshes, captions, picture)?;
+        let ready = renderer.take().map_or_else(Renderer::new, Ok)?;
+        let (image, scale) = renderer.insert(ready).draw_side_by_side(model, meshes, captions, picture)?;
         image.write_png(output).map(|()| (image, scale))
     };
     let ((image, scale), seconds) = progress::watching("drawing", None, || timed(draw))?;

@@ -12,11 +12,19 @@ use crate::figure::numbers::{exact, short};
 use crate::tessellate::Timed;
 use crate::{Error, Mesh, Model, Options, Progress, Shortfall};
 
+/// A name from a file or the command line must not be able to steer the terminal.
+pub(super) fn printable(line: &str) -> String {
+    line.chars().map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.to_string() }).collect()
+}
+
 pub(super) fn to_stderr(line: &str) {
-    // A name from a file or the command line must not be able to steer the terminal.
-    let shown: String =
-        line.chars().map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.to_string() }).collect();
-    _ = writeln!(io::stderr(), "{shown}");
+    _ = progress::aside(|| writeln!(io::stderr(), "{}", printable(line)));
+}
+
+/// Warns of each, and counts them.
+pub(super) fn unread_faces(model: &Model) -> usize {
+    let faults = model.faces().iter().enumerate().filter_map(|(index, face)| Some((index, face.fault.as_ref()?)));
+    faults.map(|(index, fault)| warn(format_args!("face {index} was skipped: {fault}"))).count()
 }
 
 pub(super) fn warn(warning: impl Display) {
@@ -25,7 +33,7 @@ pub(super) fn warn(warning: impl Display) {
 
 /// A reader that has gone away is no failure.
 pub(super) fn to_stdout(text: impl Display) -> Result<(), Error> {
-    match writeln!(io::stdout(), "{text}") {
+    match progress::aside(|| writeln!(io::stdout(), "{text}")) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::io(Path::new("standard output"), cause)),
         _ => Ok(()),
     }
@@ -37,7 +45,7 @@ pub(super) fn print(as_json: bool, value: &Value, rows: &[(&str, String)]) -> Re
         return to_stdout(value);
     }
     let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
-    rows.iter().try_for_each(|(name, text)| to_stdout(format_args!("{name:width$}  {text}")))
+    rows.iter().try_for_each(|(name, text)| to_stdout(format_args!("{name:width$}  {}", printable(text))))
 }
 
 pub(super) fn list(values: impl IntoIterator<Item = f64>) -> String {
@@ -78,12 +86,13 @@ pub(super) struct Meshed {
 
 impl Meshed {
     pub fn new(names: &[PathBuf], model: &Model, options: &Options, read: f64) -> Result<Self, Error> {
-        Ok(Self::of(meshing(names, options, |options| model.tessellate_timed(options))?, model, read))
+        Ok(Self::of(meshing(names, options, |options| model.tessellate_timed(options))?, model, read, names))
     }
 
     /// Also warns of each shortfall.
-    pub fn of(Timed { mesh, seconds }: Timed, model: &Model, read: f64) -> Self {
-        mesh.shortfalls().iter().for_each(warn);
+    pub fn of(Timed { mesh, seconds }: Timed, model: &Model, read: f64, names: &[PathBuf]) -> Self {
+        let whose = if let [only] = names { format!("{}: ", only.display()) } else { String::new() };
+        mesh.shortfalls().iter().for_each(|shortfall| warn(format_args!("{whose}{shortfall}")));
         Self { mesh, faces: model.faces().len(), read, seconds, write: 0.0, range: None }
     }
 

@@ -33,7 +33,7 @@ pub(super) fn run_or_draw(arguments: &Arguments) -> Result<Done, Error> {
         return run(arguments);
     }
     show(arguments, |options, picture, why| {
-        let meshed = render::draw(&[DEFAULT_MODEL.into()], options, picture, Path::new(FALLBACK_PICTURE))?;
+        let meshed = render::draw(&mut None, &[DEFAULT_MODEL.into()], options, picture, Path::new(FALLBACK_PICTURE))?;
         report::to_stdout(format_args!("wrote {FALLBACK_PICTURE}, since {why}"))?;
         Ok(meshed.done())
     })

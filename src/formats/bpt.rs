@@ -31,15 +31,19 @@ fn patches(words: &[Word], excess: usize) -> Result<Model, Fault> {
         let line = numbers.line;
         let points: Vec<_> =
             (0..(degrees[0] + 1) * (degrees[1] + 1)).map(|_| numbers.point(place)).collect::<Result<_, _>>()?;
-        surfaces.push(patch_by_rows(degrees, &points, line)?);
+        surfaces.push(patch_by_rows(degrees, &points, line));
     }
     numbers.end(&format!("{count} patches"))?;
-    Ok(Model::new(surfaces))
+    super::faces::model(surfaces, false)
 }
 
 /// What the model has that is more than plain Bézier patches.
 pub(super) fn obstacle(model: &Model) -> Option<String> {
-    let of_face = model.surfaces().enumerate().find_map(|(face, surface)| {
+    let of_face = model.faces().iter().enumerate().find_map(|(face, own)| {
+        let surface = own.surface();
+        if !own.loops().is_empty() {
+            return Some(format!("face {face} is trimmed"));
+        }
         if surface.weights().is_some_and(|weights| weights.iter().any(|&weight| weight != 1.0)) {
             return Some(format!("face {face} has weights"));
         }
@@ -55,8 +59,8 @@ pub(super) fn obstacle(model: &Model) -> Option<String> {
 }
 
 pub(super) fn write(model: &Model, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{}", model.faces().len())?;
-    for surface in model.surfaces() {
+    writeln!(out, "{}", model.sound_faces().count())?;
+    for surface in model.sound_faces().map(crate::Face::surface) {
         let [u, v] = surface.axes().each_ref().map(Knots::degree);
         writeln!(out, "{u} {v}")?;
         for point in (0..=u).flat_map(|i| surface.points()[i..].iter().step_by(u + 1)) {

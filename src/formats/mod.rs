@@ -1,25 +1,43 @@
 //! Reads and writes models and meshes. `docs/formats.md` describes each format.
 
+mod bez;
 mod bpt;
 mod built_in;
+mod bzs;
 pub(crate) mod curves;
+mod detect;
+mod faces;
+mod geomview;
 mod glb;
 mod newell;
 mod numbers;
+mod nurbs_python;
 mod obj;
 pub(crate) mod output;
 mod ply;
 mod stl;
 mod text;
 
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
+use glam::{DVec2, DVec3};
+
 use self::text::Fault;
+use crate::mesh::Polygon;
+use crate::spline::MAX_COORDINATE;
 use crate::{Error, Mesh, Model};
 
-/// Reads a model: `.bpt`, Newell's format, or OBJ with untrimmed free-form surfaces and polygons.
-/// The format is told from the contents.
+/// Reading takes several times a file's size in memory.
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
+/// A point of a curve costs the square of its degree, and a trim has many taken.
+const MAX_CURVE_DEGREE: usize = 128;
+
+/// Reads a model: `.bpt`, `.bzs`, `.bez`, Newell's format, OBJ, NURBS-Python's JSON, PLY, STL, or the
+/// control points of a curve. The format is told from the contents.
+///
+/// A face that cannot be read keeps its place, and [`Mesh::shortfalls`] names it.
 ///
 /// # Errors
 ///
@@ -30,7 +48,26 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
-    std::fs::read(path).map_err(|cause| Error::io(path, cause))
+    let open = || {
+        let file = std::fs::File::open(path)?;
+        read_all(&file, file.metadata()?.len())
+    };
+    open().map_err(|cause| Error::io(path, cause))
+}
+
+/// `length` is how much there is to read, if that is known.
+pub(crate) fn read_all(source: impl Read, length: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if length <= MAX_FILE_BYTES {
+        bytes.try_reserve_exact(length as usize)?;
+        source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    }
+    let is_too_large = length.max(bytes.len() as u64) > MAX_FILE_BYTES;
+    if is_too_large {
+        Err(io::Error::other(format!("it is larger than the limit of {} GiB", MAX_FILE_BYTES >> 30)))
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// As [`read`], from bytes in memory. `name` stands for the file in errors and warnings.
@@ -39,71 +76,25 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
 ///
 /// If the bytes are not a whole and consistent model.
 pub fn parse(bytes: &[u8], name: &str) -> Result<Model, Error> {
-    let mut model = model(bytes).map_err(|fault| fault.in_file(name))?;
+    let mut model = detect::model(bytes, name).map_err(|fault| fault.in_file(name))?;
     model.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
     Ok(model)
 }
 
-/// Whether it is in one of the formats of surfaces, each of which but OBJ starts with a count alone.
-fn holds_model(text: &str) -> bool {
-    let first = text::lines(text).find(|line| line.starts_with_number());
-    obj::recognises(text)
-        || first.is_some_and(|line| line.text.trim_end_matches([',', ';']).parse::<u32>().is_ok())
-            && !curves::json::recognises(text)
-}
-
-/// `None` if the text does not look like points at all.
-fn model_of_points(text: &str) -> Option<Result<Model, Fault>> {
-    let is_saved = curves::json::recognises(text);
-    let read = match curves::read(text, None) {
-        Err(_)
-            if !is_saved && text.chars().take(400).filter(|c| c.is_alphabetic()).count() * 3 > text.len().min(400) =>
-        {
-            return None;
-        }
-        Err(_) if numbers::words(text).and_then(|words| bpt::read(&words)).is_ok() => return None,
-        read => read,
-    };
-    Some(read.and_then(|curves::Sketches { all, notes }| {
-        let curves =
-            all.iter().filter(|sketch| sketch.points.len() > 1).map(|sketch| sketch.curve().map_err(Fault::whole));
-        let mut model = Model::new([]).with_curves(curves.collect::<Result<Vec<_>, _>>()?);
-        model.warnings = notes;
-        model.warnings.extend(
-            (!is_saved).then(|| "this is a list of points, and is read as the control points of a curve".into()),
-        );
-        Ok(model)
-    }))
-}
-
-fn model(bytes: &[u8]) -> Result<Model, Fault> {
-    const KNOWN: &str = "Loftsman reads .bpt, Newell's format, OBJ and lists of points";
-    let text = text::decode(bytes).map_err(|fault| Fault::whole(format!("{}; {KNOWN}", fault.cause)))?;
-    let mut data = text::lines(&text).skip_while(|line| !line.starts_with_number());
-    let fields = |line: Option<text::Line>| line.map(|line| line.fields().map(Iterator::count)).transpose();
-    let (format, mut model) = if obj::recognises(&text) {
-        ("obj", obj::read(&text)?)
-    } else if text::lines(&text).next().is_none() {
-        return Err(Fault::whole("the file is empty"));
-    } else if let Some(read) = Some(&text).filter(|text| !holds_model(text)).and_then(|text| model_of_points(text)) {
-        ("points", read?)
-    } else {
-        match (fields(data.next()).unwrap_or(None), fields(data.next()).unwrap_or(Some(2))) {
-            (Some(1), Some(count)) if count > newell::INDICES / 2 => ("newell", newell::read(&numbers::words(&text)?)?),
-            (Some(1), None | Some(1..=2)) => ("bpt", bpt::read(&numbers::words(&text)?)?),
-            _ => (
-                "bpt",
-                numbers::words(&text)
-                    .and_then(|words| bpt::read(&words))
-                    .map_err(|_| Fault::whole(format!("the format is not known; {KNOWN}")))?,
-            ),
-        }
-    };
-    if model.faces().is_empty() && model.polygons.triangles.is_empty() && model.curves.is_empty() {
-        return Err(Fault::whole("the file holds no surface, curve or polygon"));
+/// Vertices with no normals, and polygons of their indices.
+fn polygon_mesh<'a>(positions: Vec<DVec3>, polygons: impl Iterator<Item = &'a [u32]> + Clone) -> Result<Mesh, Fault> {
+    let count = positions.len();
+    if let Some(bad) = positions.iter().position(|point| !point.abs().cmple(DVec3::splat(MAX_COORDINATE)).all()) {
+        return Err(Fault::whole(format!("vertex {bad} lacks a coordinate, or has one that is out of range")));
     }
-    model.format = Some(format);
-    Ok(model)
+    if let Some(bad) =
+        polygons.clone().position(|corners| corners.len() < 3 || corners.iter().any(|&corner| corner as usize >= count))
+    {
+        return Err(Fault::whole(format!("polygon {bad} needs three corners or more, among the {count} vertices")));
+    }
+    let vertices =
+        Mesh { positions, normals: vec![DVec3::ZERO; count], uvs: vec![DVec2::ZERO; count], ..Mesh::default() };
+    Ok(vertices.with_polygons(polygons.map(Polygon)))
 }
 
 pub(crate) fn ending(path: &Path) -> Option<String> {
@@ -113,28 +104,34 @@ pub(crate) fn ending(path: &Path) -> Option<String> {
 type ModelWriter = fn(&Model, &mut output::Sink) -> io::Result<()>;
 
 impl Model {
-    /// Writes the exact surfaces as OBJ free-form or `.bpt`, as the name ends in `.obj` or `.bpt`.
-    /// Reading the file gives the same numbers again. It appears whole or not at all.
+    /// Writes the exact surfaces as OBJ free-form, NURBS-Python's JSON or `.bpt`, as the name ends in
+    /// `.obj`, `.json` or `.bpt`. A face that could not be read is left out. The file appears whole or
+    /// not at all.
     ///
     /// # Errors
     ///
-    /// If the ending is neither, the format cannot hold the model, or writing fails.
+    /// If the ending is none of those, the format cannot hold the model, or writing fails.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let write = self.writer_for(path.as_ref())?;
         output::write_whole(path.as_ref(), |sink| write(self, sink))
     }
 
     pub(crate) fn writer_for(&self, path: &Path) -> Result<ModelWriter, Error> {
-        match ending(path).as_deref() {
-            Some("obj") => Ok(|model, sink| obj::write_model(model, sink)),
-            Some("bpt") => match bpt::obstacle(self) {
-                Some(obstacle) => {
-                    Err(Error::io(path, io::Error::other(format!("{obstacle}, which .bpt cannot hold; use .obj"))))
-                }
-                None => Ok(|model, sink| bpt::write(model, sink)),
-            },
-            _ => Err(Error::Options(format!("{}: the name of a model file must end in .obj or .bpt", path.display()))),
-        }
+        let name = ending(path).unwrap_or_default();
+        let (obstacle, write): (_, ModelWriter) = match &name[..] {
+            "obj" => (None, |model, sink| obj::write_model(model, sink)),
+            "json" => (nurbs_python::obstacle(self), |model, sink| nurbs_python::write(model, sink)),
+            "bpt" => (bpt::obstacle(self), |model, sink| bpt::write(model, sink)),
+            _ => {
+                return Err(Error::Options(format!(
+                    "{}: the name of a model file must end in .obj, .json or .bpt",
+                    path.display()
+                )));
+            }
+        };
+        obstacle.map_or(Ok(write), |obstacle| {
+            Err(Error::io(path, io::Error::other(format!("{obstacle}, which .{name} cannot hold; use .obj"))))
+        })
     }
 }
 

@@ -1,10 +1,10 @@
 //! Newell's format: a patch count, 16 indices from 1 for each bicubic patch, a point count, the points.
 
-use super::numbers::{Numbers, patch_by_rows};
+use super::numbers::{Numbers, indexed_patches};
 use super::text::{Fault, Word};
 use crate::Model;
 
-pub(super) const INDICES: usize = 16;
+const INDICES: usize = 16;
 
 pub(super) fn read(words: &[Word]) -> Result<Model, Fault> {
     let mut numbers = Numbers::new(words);
@@ -23,17 +23,5 @@ pub(super) fn read(words: &[Word]) -> Result<Model, Fault> {
     }
 
     let total = numbers.word(|| "before the point count".into())?.count("a point count")?;
-    let points: Vec<_> =
-        (1..=total).map(|point| numbers.point(|| format!("in point {point} of {total}"))).collect::<Result<_, _>>()?;
-    numbers.end(&format!("{total} points"))?;
-
-    let point = |word: &Word| {
-        let index = word.count("a point's index")?.checked_sub(1);
-        index
-            .and_then(|index| points.get(index).copied())
-            .ok_or_else(|| word.fault(&format!("is out of range: the points are numbered 1 to {total}")))
-    };
-    let patch =
-        |row: &[Word]| patch_by_rows([3, 3], &row.iter().map(point).collect::<Result<Vec<_>, _>>()?, row[0].line);
-    Ok(Model::new(indices.chunks_exact(INDICES).map(patch).collect::<Result<Vec<_>, _>>()?))
+    indexed_patches(&indices, 1, [3, 3], &numbers.last_points(total)?)
 }

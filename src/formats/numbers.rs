@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::text::{self, Fault, Word};
 use crate::spline::Surface;
+use crate::{Face, Model};
 
 #[derive(Clone)]
 pub(super) struct Numbers<'a, 'b> {
@@ -44,6 +45,21 @@ impl<'a, 'b> Numbers<'a, 'b> {
         Ok(DVec3::new(first.number()?, second.number()?, third.number()?))
     }
 
+    /// `what` must have ended its line. Else a number too many or too few would shift all the later ones.
+    pub fn end_of_line(&self, what: impl Fn() -> String) -> Result<(), Fault> {
+        match self.words.first().filter(|word| word.line == self.line) {
+            Some(_) => Err(Fault::at(self.line, format!("{} must end with a line, so a count is wrong", what()))),
+            None => Ok(()),
+        }
+    }
+
+    /// The points with which the file ends.
+    pub fn last_points(mut self, total: usize) -> Result<Vec<DVec3>, Fault> {
+        let points =
+            (1..=total).map(|point| self.point(|| format!("in point {point} of {total}"))).collect::<Result<_, _>>()?;
+        self.end(&format!("{total} points")).map(|()| points)
+    }
+
     /// `expected` says what the file was to hold.
     pub fn end(&self, expected: &str) -> Result<(), Fault> {
         self.words
@@ -53,7 +69,28 @@ impl<'a, 'b> Numbers<'a, 'b> {
 }
 
 /// A Bézier patch from points that are listed with v running fastest.
-pub(super) fn patch_by_rows(degrees: [usize; 2], points: &[DVec3], line: usize) -> Result<Surface, Fault> {
+pub(super) fn patch_by_rows(degrees: [usize; 2], points: &[DVec3], line: usize) -> Result<Face, Fault> {
     let by_columns = (0..=degrees[1]).flat_map(|j| points[j..].iter().step_by(degrees[1] + 1).copied());
-    Surface::bezier(degrees, by_columns.collect::<Vec<_>>()).map_err(|error| Fault::at(line, error))
+    Surface::bezier(degrees, by_columns.collect::<Vec<_>>()).map(Face::from).map_err(|error| Fault::at(line, error))
+}
+
+/// Such patches by the indices of their points, of which the first is `base`.
+pub(super) fn indexed_patches(
+    indices: &[Word],
+    base: usize,
+    degrees: [usize; 2],
+    points: &[DVec3],
+) -> Result<Model, Fault> {
+    let point = |word: &Word| {
+        let point = word.count("a point's index")?.checked_sub(base).and_then(|index| points.get(index).copied());
+        point.ok_or_else(|| {
+            word.fault(&format!("is out of range: there are {} points, numbered from {base}", points.len()))
+        })
+    };
+    let patch =
+        |row: &[Word]| Ok(patch_by_rows(degrees, &row.iter().map(point).collect::<Result<Vec<_>, _>>()?, row[0].line));
+    super::faces::model(
+        indices.chunks_exact((degrees[0] + 1) * (degrees[1] + 1)).map(patch).collect::<Result<_, _>>()?,
+        false,
+    )
 }

@@ -27,19 +27,40 @@ fn replace(path: &Path, contents: impl FnOnce(&mut Sink) -> io::Result<()>) -> i
     }
     // Through a link, it is the file behind it that is replaced.
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let draft = tempfile::Builder::new()
-        .prefix(".loftsman-")
-        .make_in(path.parent().unwrap_or(&path), |draft| File::create_new(draft));
-    let draft = draft.map_err(|error| match error.kind() {
+    let (folder, mut builder) = (path.parent().unwrap_or(&path), tempfile::Builder::new());
+    let names = builder.prefix(".loftsman-");
+    let complete = |file: &File| {
+        fill(file)?;
+        existing.iter().try_for_each(|existing| file.set_permissions(existing.permissions()))
+    };
+    #[cfg(target_os = "linux")]
+    if let Some(file) = nameless_file(folder) {
+        use std::os::fd::AsRawFd;
+
+        use rustix::fs::{AtFlags, CWD, linkat};
+        complete(&file)?;
+        let own = format!("/proc/self/fd/{}", file.as_raw_fd());
+        names.make_in(folder, |draft| Ok(linkat(CWD, &own, CWD, draft, AtFlags::SYMLINK_FOLLOW)?))?.persist(&path)?;
+        return Ok(());
+    }
+    let draft = names.make_in(folder, |draft| File::create_new(draft)).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => io::Error::new(error.kind(), "its folder does not exist"),
         kind => kind.into(),
     })?;
-    fill(draft.as_file())?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
+    complete(draft.as_file())?;
     draft.persist(&path)?;
     Ok(())
+}
+
+/// A file that gets its name only when it is complete, so that not even a kill leaves any of it behind.
+#[cfg(target_os = "linux")]
+fn nameless_file(folder: &Path) -> Option<File> {
+    use rustix::fs::{Mode, OFlags};
+    let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+    rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666))
+        .ok()
+        .filter(|_| Path::new("/proc/self/fd").is_dir())
+        .map(File::from)
 }
 
 #[cfg(test)]

@@ -70,8 +70,30 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
         .filter(|line| !line.text.is_empty())
 }
 
+/// Whether a JSON object with this word in it starts before any line of numbers does.
+pub(super) fn is_json_with(text: &str, word: &str) -> bool {
+    let first = lines(text).find(|line| line.text.starts_with('{') || line.starts_with_number());
+    first.is_some_and(|line| line.text.starts_with('{'))
+        && text.as_bytes().windows(word.len()).any(|found| found.eq_ignore_ascii_case(word.as_bytes()))
+}
+
+/// All its text is in lower case.
 pub(super) fn json(text: &str) -> Result<serde_json::Value, Fault> {
-    serde_json::from_str(text.trim_end_matches(is_blank)).map_err(|error| {
+    // As in every other format, titles, comments and letter case do not matter. Lines keep their numbers.
+    let is_in_string = |before: &str| before.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2 == 1;
+    let (mut plain, mut has_begun) = (String::with_capacity(text.len()), false);
+    for line in raw_lines(text) {
+        has_begun |= line.text.starts_with('{');
+        let comment = line.text.rfind('#').filter(|&at| line.text.starts_with('#') || !is_in_string(&line.text[..at]));
+        plain.push_str(if !has_begun || line.text.starts_with('#') {
+            ""
+        } else {
+            &line.text[..comment.unwrap_or(line.text.len())]
+        });
+        plain.push('\n');
+    }
+    plain.make_ascii_lowercase();
+    serde_json::from_str(&plain).map_err(|error| {
         let cause = error.to_string();
         Fault::at(error.line(), format!("this is not valid JSON: {}", cause.split(" at line").next().unwrap_or(&cause)))
     })

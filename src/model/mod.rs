@@ -1,28 +1,53 @@
 //! Faces, and how they join: what every file format is read into and every mesh is made from.
 
+mod arrangement;
 mod folds;
+mod moments;
 mod orient;
 mod panel;
 mod stitch;
 mod topology;
+mod trim;
 
 use std::sync::OnceLock;
 
 use glam::DVec3;
 
-pub(crate) use topology::{Edge, EdgeId, EdgeUse, FaceId, Panel, Side, Topology, VertexId};
+pub(crate) use topology::{Course, Edge, EdgeId, EdgeUse, FaceId, Panel, Side, Topology, Trace, VertexId};
+
+pub use trim::Loop;
+pub(crate) use trim::Region;
 
 use crate::mesh::Mesh;
 use crate::space::Bounds;
 use crate::spline::{Curve, Surface};
 
-/// One surface of a model.
+/// One surface of a model, and the loops that trim it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Face {
     surface: Surface,
+    loops: Vec<Loop>,
+    /// Why its file gave no usable surface. It is then a single point, which keeps its place in the count.
+    pub(crate) fault: Option<String>,
+}
+
+impl From<Surface> for Face {
+    fn from(surface: Surface) -> Self {
+        Self::trimmed(surface, [])
+    }
 }
 
 impl Face {
+    /// The part of a surface that the loops keep.
+    pub fn trimmed(surface: Surface, loops: impl IntoIterator<Item = Loop>) -> Self {
+        Self { surface, loops: loops.into_iter().collect(), fault: None }
+    }
+
+    /// None, if the face is all of its surface.
+    pub fn loops(&self) -> &[Loop] {
+        &self.loops
+    }
+
     /// The exact geometry.
     pub fn surface(&self) -> &Surface {
         &self.surface
@@ -49,8 +74,13 @@ pub struct Model {
 impl Model {
     /// A model with one face for each surface.
     pub fn new(surfaces: impl IntoIterator<Item = Surface>) -> Self {
+        Self::of_faces(surfaces.into_iter().map(Face::from))
+    }
+
+    /// A model of faces that may be trimmed.
+    pub fn of_faces(faces: impl IntoIterator<Item = Face>) -> Self {
         Self {
-            faces: surfaces.into_iter().map(|surface| Face { surface }).collect(),
+            faces: faces.into_iter().collect(),
             polygons: Mesh::default(),
             curves: Vec::new(),
             up: DVec3::Z,
@@ -94,11 +124,27 @@ impl Model {
     /// The tight box of the surfaces, polygons and curves, which the control points may lie outside.
     pub fn bounds(&self) -> Bounds {
         *self.bounds.get_or_init(|| {
-            let corners = self.surfaces().map(|surface| surface.point(surface.domain()[0]));
+            let whole = || self.sound_faces().filter(|face| face.loops.is_empty()).map(Face::surface);
+            let corners = whole().map(|surface| surface.point(surface.domain()[0]));
             let known = Bounds::around(corners.chain(self.polygons.positions().iter().copied()));
             let known = self.curves.iter().map(Curve::bounds).fold(known, Bounds::union);
-            self.surfaces().fold(known, |known, surface| surface.extend_bounds(known))
+            whole().fold(known.union(self.bounds_of_trimmed()), |known, surface| surface.extend_bounds(known))
         })
+    }
+
+    /// The box of their borders, and of the extremes inside them that a search from a lattice finds.
+    fn bounds_of_trimmed(&self) -> Bounds {
+        if self.faces.iter().all(|face| face.loops.is_empty()) {
+            return Bounds::EMPTY;
+        }
+        let topology = self.topology();
+        let of_panel = |panel: &Panel| {
+            let Some(region) = &topology.regions[panel.face.index()] else { return Bounds::EMPTY };
+            let edges = panel.border.iter().filter_map(|stretch| Some(&topology.edges[stretch.edge?.index()]));
+            let border = edges.map(|edge| edge.curve.part(edge.range).bounds()).fold(Bounds::EMPTY, Bounds::union);
+            self.surface(panel.face).extend_bounds_where(border, panel.ranges, |uv| region.holds(uv))
+        };
+        topology.panels.iter().map(of_panel).fold(Bounds::EMPTY, Bounds::union)
     }
 
     /// How many borders belong to one face or polygon only. A side collapsed to a point is none.
@@ -110,6 +156,11 @@ impl Model {
     #[cfg(feature = "cli")]
     pub(crate) fn has_only_curves(&self) -> bool {
         self.faces.is_empty() && self.polygons.triangles.is_empty() && !self.curves.is_empty()
+    }
+
+    /// Those that could be read.
+    pub(crate) fn sound_faces(&self) -> impl Iterator<Item = &Face> {
+        self.faces.iter().filter(|face| face.fault.is_none())
     }
 
     pub(crate) fn surfaces(&self) -> impl Iterator<Item = &Surface> {

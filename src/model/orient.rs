@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::Topology;
-use super::panel::Moments;
+use super::moments::Moments;
 
 /// The volume, over area to the power 3/2, from which an open shell has a clear outside. A
 /// hemisphere has 0.13 and the teapot's lid 0.05.

@@ -1,10 +1,13 @@
 //! Cuts a face at its folds into panels, and gathers what stitching needs to know of each.
 
 use glam::{DVec2, DVec3};
+use rustc_hash::FxHashMap;
 
-use super::{FaceId, Side, folds};
+use super::arrangement::{Arrangement, Leg};
+use super::moments::Moments;
+use super::{Course, Face, FaceId, Region, Side, folds};
 use crate::space::{Bounds, BoxTree};
-use crate::spline::{Curve, QUADRATURE, Surface};
+use crate::spline::{Curve, Surface};
 
 /// Borders within this share of the model's size are the same: about the rounding of a file that
 /// was saved with six digits or from single precision.
@@ -16,72 +19,81 @@ const STITCH_SHARE_OF_WIDTH: f64 = 1e-3;
 /// A panel narrower than this share of its length is a curve, up to rounding.
 const NO_WIDTH: f64 = 1e-12;
 
+/// A trim's curve in space is made to this share of its surface's size.
+const TRIM_PRECISION: f64 = 1e-8;
+
 /// A panel that is not yet joined to any other.
 pub(super) struct LoosePanel {
     pub face: FaceId,
     pub ranges: [[f64; 2]; 2],
-    /// In the order of [`Side::ALL`], each by its rising parameter.
-    pub sides: [Curve; 4],
+    /// Unless it is trimmed, its four sides in order.
+    pub border: Vec<Stretch>,
+    pub is_trimmed: bool,
+    pub poles: [bool; 4],
     pub reach: f64,
+    /// How far closing the gaps in its loops has moved its border.
+    pub slack: f64,
     pub moments: Moments,
 }
 
+pub(super) struct Stretch {
+    pub course: Course,
+    /// In space, by the course's parameter.
+    pub curve: Curve,
+    /// Whether the border runs as that parameter rises.
+    pub rises: bool,
+    /// A stretch that starts where this one ends.
+    pub next: usize,
+}
+
 impl LoosePanel {
-    pub fn is_pole(&self, side: Side) -> bool {
-        Bounds::around(self.sides[side as usize].points().iter().copied()).diagonal() <= self.reach
+    pub fn is_pole(&self, stretch: usize) -> bool {
+        matches!(self.border[stretch].course, Course::Side(side) if self.poles[side as usize])
+    }
+
+    /// The part of this whole panel that `legs` go round. `None` if they do not close.
+    fn trimmed(&self, surface: &Surface, legs: Vec<Leg>, moves: &[[DVec2; 2]]) -> Option<Self> {
+        let starts: FxHashMap<_, _> = legs.iter().enumerate().map(|(index, leg)| (leg.vertices[0], index)).collect();
+        let bounds = Bounds::around(surface.points().iter().copied());
+        let precision = (TRIM_PRECISION * bounds.diagonal()).min(self.reach / 8.0).max(64.0 * bounds.resolution());
+        let stretch = |Leg { course, run: [from, to], vertices }: Leg| {
+            let curve = match &course {
+                Course::Side(side) => self.border[*side as usize].curve.part([from.min(to), from.max(to)]),
+                Course::Trim(trace) => surface.curve_over(&trace.curve, self.ranges, precision).ok()?,
+            };
+            Some(Stretch { course, curve, rises: from < to, next: *starts.get(&vertices[1])? })
+        };
+        let border: Vec<_> =
+            legs.into_iter().filter(|leg| leg.run[0] != leg.run[1]).map(stretch).collect::<Option<_>>()?;
+        let [low, high] = surface.domain();
+        let moved =
+            |ends: &[DVec2; 2]| ends.map(|at| surface.point(low + (high - low) * at.clamp(DVec2::ZERO, DVec2::ONE)));
+        let slack = moves.iter().map(moved).map(|[from, to]| from.distance(to)).fold(0.0, f64::max);
+        let moments = self.moments.within(surface, self.ranges, &border);
+        border.iter().all(|stretch| stretch.next < border.len()).then_some(Self {
+            border,
+            is_trimmed: true,
+            slack,
+            moments,
+            ..*self
+        })
     }
 }
 
-/// Integrals over a panel, from which the volume behind it follows.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Moments {
-    origin: DVec3,
-    pub area: f64,
-    /// ∫ n dA.
-    normal: DVec3,
-    /// ∫ (x − origin)·n dA.
-    flux: f64,
-    /// The greatest distance across the panel, in its narrower direction.
-    width: f64,
+/// What becomes of a face.
+#[derive(Default)]
+pub(super) struct Cut {
+    /// Less those without area.
+    pub panels: Vec<LoosePanel>,
+    pub loss: Option<String>,
+    pub region: Option<Region>,
 }
 
-impl Moments {
-    /// The signed volume of the cone from `apex` to the panel.
-    pub fn volume_from(&self, apex: DVec3) -> f64 {
-        (self.flux + (self.origin - apex).dot(self.normal)) / 3.0
+pub(super) fn cut(id: FaceId, face: &Face, cuts: Option<&[Vec<f64>; 2]>, model_size: f64) -> Cut {
+    let (surface, lost) = (&face.surface, |cause: &str| Cut { loss: Some(cause.into()), ..Cut::default() });
+    if let Some(fault) = &face.fault {
+        return lost(fault);
     }
-
-    fn of(surface: &Surface, ranges: [[f64; 2]; 2], origin: DVec3) -> Self {
-        let [u, v] = surface.axes();
-        let mut sum = Self { origin, ..Self::default() };
-        for spans in v.spans_in(ranges[1]).flat_map(|v| u.spans_in(ranges[0]).map(move |u| [u, v])) {
-            let patch = surface.patch(spans, origin);
-            let stretch = [0, 1].map(|axis| (ranges[axis][1] - ranges[axis][0]) / spans[axis].width());
-            for (v, v_weight) in QUADRATURE {
-                for (u, u_weight) in QUADRATURE {
-                    let [point, du, dv] = patch.point_and_tangents(DVec2::new(u, v));
-                    let normal = du.cross(dv) * (u_weight * v_weight);
-                    sum.area += normal.length();
-                    sum.normal += normal;
-                    sum.flux += point.dot(normal);
-                    let (du, dv) = (du * stretch[0], dv * stretch[1]);
-                    sum.width = sum
-                        .width
-                        .max((du.cross(dv).length_squared() / du.length_squared().max(dv.length_squared())).sqrt());
-                }
-            }
-        }
-        sum
-    }
-}
-
-/// The panels of a face, less those without area; and whether one of those strays from the others.
-pub(super) fn cut(
-    face: FaceId,
-    surface: &Surface,
-    cuts: Option<&[Vec<f64>; 2]>,
-    model_size: f64,
-) -> (Vec<LoosePanel>, bool) {
     let mut breaks = folds::breaks(surface);
     for (axis, breaks) in breaks.iter_mut().enumerate() {
         breaks.extend(cuts.into_iter().flat_map(|cuts| &cuts[axis]));
@@ -94,13 +106,38 @@ pub(super) fn cut(
     let panel = |ranges: [[f64; 2]; 2]| {
         let moments = Moments::of(surface, ranges, surface.point(DVec2::new(ranges[0][0], ranges[1][0])));
         let reach = (STITCH_SHARE_OF_MODEL * model_size).min(STITCH_SHARE_OF_WIDTH * moments.width).max(rounding);
-        let sides = Side::ALL.map(|side| side_curve(surface, ranges, side));
-        LoosePanel { face, ranges, sides, reach, moments }
+        let side = |side: Side| Stretch {
+            course: Course::Side(side),
+            curve: side_curve(surface, ranges, side),
+            rises: side.rises(),
+            next: (side as usize + 1) % 4,
+        };
+        let border = Side::ALL.map(side);
+        let poles = border.each_ref().map(|side| side.curve.control_bounds().diagonal() <= reach);
+        LoosePanel { face: id, ranges, border: border.into(), is_trimmed: false, poles, reach, slack: 0.0, moments }
     };
     let has_area = |panel: &LoosePanel| panel.moments.width > 4.0 * rounding;
+    if !face.loops.is_empty() {
+        let Ok(Arrangement { region, borders }) = Arrangement::new(&face.loops, &breaks) else {
+            return lost("its trims lie far outside its domain");
+        };
+        let kept =
+            rectangles.zip(borders).filter(|(_, legs)| !legs.is_empty()).map(|(ranges, legs)| (panel(ranges), legs));
+        let trimmed = kept.filter(|(whole, _)| has_area(whole)).map(|(whole, legs)| {
+            if legs.iter().any(|leg| matches!(leg.course, Course::Trim(_))) {
+                whole.trimmed(surface, legs, &region.moves)
+            } else {
+                Some(whole)
+            }
+        });
+        return match trimmed.collect() {
+            Some(panels) => Cut { panels, loss: None, region: Some(region) },
+            None => lost("its trims run too close together to tell what they keep"),
+        };
+    }
     let mut panels = Vec::new();
     for whole in rectangles.map(panel) {
-        if has_area(&whole) && Side::ALL.into_iter().all(|side| whole.is_pole(side)) {
+        if has_area(&whole) && whole.poles == [true; 4] {
             // A border that is all one point has no edge to start a mesh from, and its quarters do.
             let [u, v] = whole.ranges.map(|[low, high]| [[low, low.midpoint(high)], [low.midpoint(high), high]]);
             let quarters = [[u[0], v[0]], [u[1], v[0]], [u[0], v[1]], [u[1], v[1]]];
@@ -111,7 +148,11 @@ pub(super) fn cut(
     }
     let (kept, dropped): (Vec<_>, Vec<_>) = panels.into_iter().partition(has_area);
     let strays = strays(surface, &dropped, &kept, (STITCH_SHARE_OF_MODEL * bounds.diagonal()).max(16.0 * rounding));
-    (kept, strays)
+    Cut {
+        panels: kept,
+        loss: strays.then(|| "only a part of it, which is a curve and has no area".into()),
+        region: None,
+    }
 }
 
 /// Whether a panel without area is anywhere off the borders of the others. Repeated rows of control
@@ -120,13 +161,13 @@ fn strays(surface: &Surface, dropped: &[LoosePanel], kept: &[LoosePanel], reach:
     if dropped.is_empty() {
         return false;
     }
-    let sides: Vec<&Curve> = kept.iter().flat_map(|panel| &panel.sides).collect();
+    let sides: Vec<&Curve> = kept.iter().flat_map(|panel| &panel.border).map(|side| &side.curve).collect();
     let tree = BoxTree::new(sides.iter().map(|side| Bounds::around(side.points().iter().copied())));
     let is_off = |point: DVec3| {
         tree.nearest(point, reach, |side| sides[side].nearest(point, sides[side].knots().domain()).1) > reach
     };
     dropped.iter().any(|panel| {
-        let probes = |axis: usize| panel.sides[axis].probes(panel.ranges[axis]).chain(panel.ranges[axis]);
+        let probes = |axis: usize| panel.border[axis].curve.probes(panel.ranges[axis]).chain(panel.ranges[axis]);
         probes(1).any(|v| probes(0).any(|u| is_off(surface.point(DVec2::new(u, v)))))
     })
 }

@@ -4,17 +4,17 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::panel::LoosePanel;
-use super::{Edge, EdgeId, EdgeUse, Panel, Side, Topology, VertexId};
+use super::panel::{LoosePanel, Stretch};
+use super::{Edge, EdgeId, EdgeUse, Panel, Topology, VertexId};
 use crate::space::{Bounds, BoxTree, position_key};
 use crate::spline::Curve;
 use crate::spline::bezier::mix;
 
-/// A side of a panel, or a part of one, by its rising parameter.
+/// A stretch of a panel's border, or a part of one, by its rising parameter.
 #[derive(Clone, Copy)]
 struct Piece {
     panel: usize,
-    side: Side,
+    stretch: usize,
     range: [f64; 2],
     ends: [VertexId; 2],
 }
@@ -30,7 +30,11 @@ struct Fit {
 
 impl Fit {
     fn with_itself(piece: &Piece, panels: &[LoosePanel]) -> Self {
-        Self { same_way: true, same_pace: true, is_exact: piece.range == piece.curve(panels).knots().domain() }
+        Self {
+            same_way: true,
+            same_pace: true,
+            is_exact: !panels[piece.panel].is_trimmed && piece.range == piece.curve(panels).knots().domain(),
+        }
     }
 }
 
@@ -40,8 +44,9 @@ type Group = SmallVec<[(Piece, Fit); 2]>;
 pub(super) fn stitch(panels: Vec<LoosePanel>) -> Topology {
     let (vertices, corners) = join_corners(&panels);
     let (poles, sides): (Vec<_>, Vec<_>) = (0..panels.len())
-        .flat_map(|panel| Side::ALL.map(|side| whole_side(&panels, &corners, panel, side)))
-        .partition(|piece| panels[piece.panel].is_pole(piece.side));
+        .flat_map(|panel| (0..panels[panel].border.len()).map(move |stretch| (panel, stretch)))
+        .map(|(panel, stretch)| whole_stretch(&panels, &corners[panel], panel, stretch))
+        .partition(|piece| panels[piece.panel].is_pole(piece.stretch));
 
     let (lone, mut groups): (Vec<_>, Vec<_>) = group(&panels, sides).into_iter().partition(|group| group.len() == 1);
     let lone: Vec<Piece> = lone.iter().map(|group| group[0].0).collect();
@@ -49,39 +54,41 @@ pub(super) fn stitch(panels: Vec<LoosePanel>) -> Topology {
     assemble(&panels, vertices, &groups, &poles)
 }
 
-fn whole_side(panels: &[LoosePanel], corners: &[VertexId], panel: usize, side: Side) -> Piece {
-    let [from, to] = [0, 1].map(|step| corners[4 * panel + (side as usize + step) % 4]);
-    let ends = if side.rises() { [from, to] } else { [to, from] };
-    Piece { panel, side, range: panels[panel].ranges[side.along()], ends }
+/// `starts` has the vertex at which each of the panel's stretches starts.
+fn whole_stretch(panels: &[LoosePanel], starts: &[VertexId], panel: usize, stretch: usize) -> Piece {
+    let Stretch { curve, rises, next, .. } = &panels[panel].border[stretch];
+    let ends = if *rises { [starts[stretch], starts[*next]] } else { [starts[*next], starts[stretch]] };
+    Piece { panel, stretch, range: curve.knots().domain(), ends }
 }
 
-/// The distinct corner points, and for each corner of each panel which of them it is.
-fn join_corners(panels: &[LoosePanel]) -> (Vec<DVec3>, Vec<VertexId>) {
-    let mut points: Vec<(DVec3, f64)> = Vec::new();
-    let mut known = FxHashMap::default();
-    let mut corners = Vec::with_capacity(4 * panels.len());
-    for (panel, side) in panels.iter().flat_map(|panel| Side::ALL.map(|side| (panel, side))) {
-        let point = panel.sides[side as usize].point(panel.ranges[side.along()][usize::from(!side.rises())]);
+/// The distinct corner points, and for each stretch of each panel which of them it starts at.
+fn join_corners(panels: &[LoosePanel]) -> (Vec<DVec3>, Vec<SmallVec<[VertexId; 4]>>) {
+    // Each with its reach and its slack.
+    let (mut points, mut known) = (Vec::<(DVec3, f64, f64)>::new(), FxHashMap::default());
+    let mut start = |panel: &LoosePanel, stretch: &Stretch| {
+        let point = stretch.curve.point(stretch.curve.knots().domain()[usize::from(!stretch.rises)]);
         let index = *known.entry(position_key(point)).or_insert_with(|| {
-            points.push((point, panel.reach));
+            points.push((point, panel.reach, 0.0));
             points.len() - 1
         });
-        points[index].1 = points[index].1.min(panel.reach);
-        corners.push(index);
-    }
+        points[index] = (point, points[index].1.min(panel.reach), points[index].2.max(panel.slack));
+        index
+    };
+    let corners: Vec<SmallVec<[_; 4]>> =
+        panels.iter().map(|panel| panel.border.iter().map(|stretch| start(panel, stretch)).collect()).collect();
 
     let mut sets = DisjointSets((0..points.len()).collect());
     let tree = BoxTree::new(points.iter().map(|point| Bounds::around([point.0])));
-    for (index, &(point, reach)) in points.iter().enumerate() {
-        tree.overlapping(&Bounds::around([point]).grown(reach), |other| {
-            if point.distance(points[other].0) <= reach.min(points[other].1) {
+    for (index, &(point, reach, slack)) in points.iter().enumerate() {
+        tree.overlapping(&Bounds::around([point]).grown(reach + 2.0 * slack), |other| {
+            if point.distance(points[other].0) <= reach.min(points[other].1) + slack + points[other].2 {
                 sets.join(index, other);
             }
         });
     }
-    for (panel, corners) in panels.iter().zip(corners.chunks_exact(4)) {
-        for side in Side::ALL.into_iter().filter(|&side| panel.is_pole(side)) {
-            sets.join(corners[side as usize], corners[(side as usize + 1) % 4]);
+    for (panel, corners) in panels.iter().zip(&corners) {
+        for stretch in (0..corners.len()).filter(|&stretch| panel.is_pole(stretch)) {
+            sets.join(corners[stretch], corners[panel.border[stretch].next]);
         }
     }
 
@@ -91,7 +98,7 @@ fn join_corners(panels: &[LoosePanel]) -> (Vec<DVec3>, Vec<VertexId>) {
         ids.push(if root == index { VertexId(vertices.len() as u32) } else { ids[root] });
         vertices.extend((root == index).then_some(point.0));
     }
-    (vertices, corners.into_iter().map(|corner| ids[corner]).collect())
+    (vertices, corners.iter().map(|corners| corners.iter().map(|&corner| ids[corner]).collect()).collect())
 }
 
 /// Union–find in which the least member of a set is its root.
@@ -131,13 +138,15 @@ fn group(panels: &[LoosePanel], pieces: Vec<Piece>) -> Vec<Group> {
 
 impl Piece {
     fn curve<'a>(&self, panels: &'a [LoosePanel]) -> &'a Curve {
-        &panels[self.panel].sides[self.side as usize]
+        &panels[self.panel].border[self.stretch].curve
     }
 }
 
 /// Whether two pieces between the same vertices are one curve, and how their parameters relate.
 fn fit(panels: &[LoosePanel], first: &Piece, second: &Piece) -> Option<Fit> {
-    let reach = panels[first.panel].reach.min(panels[second.panel].reach);
+    let reach = panels[first.panel].reach.min(panels[second.panel].reach)
+        + panels[first.panel].slack
+        + panels[second.panel].slack;
     let keeps_pace = |a: &Piece, b: &Piece, same_way: bool| {
         a.curve(panels).probes(a.range).all(|t| {
             let share = (t - a.range[0]) / (a.range[1] - a.range[0]);
@@ -187,7 +196,7 @@ fn split_at_vertices(panels: &[LoosePanel], vertices: &[DVec3], pieces: &[Piece]
 
     let mut parts = Vec::new();
     for piece in pieces {
-        let (curve, reach) = (piece.curve(panels), panels[piece.panel].reach);
+        let (curve, reach) = (piece.curve(panels), panels[piece.panel].reach + 2.0 * panels[piece.panel].slack);
         let mut stops = Vec::new();
         tree.overlapping(&Bounds::around(curve.points().iter().copied()).grown(reach), |end| {
             let point = vertices[ends[end].index()];
@@ -212,6 +221,8 @@ fn assemble(loose: &[LoosePanel], vertices: Vec<DVec3>, groups: &[Group], poles:
         face: panel.face,
         ranges: panel.ranges,
         border: Vec::with_capacity(4),
+        is_trimmed: panel.is_trimmed,
+        poles: panel.poles,
         reach: panel.reach,
     };
     let mut panels: Vec<Panel> = loose.iter().map(empty).collect();
@@ -221,13 +232,14 @@ fn assemble(loose: &[LoosePanel], vertices: Vec<DVec3>, groups: &[Group], poles:
         .flat_map(|(group, edge)| group.iter().map(move |&(piece, fit)| (piece, Some(EdgeId(edge)), fit)));
     let collapsed = poles.iter().map(|&piece| (piece, None, Fit::with_itself(&piece, loose)));
     for (piece, edge, fit) in shared.chain(collapsed) {
-        let start = usize::from(!piece.side.rises());
+        let stretch = &loose[piece.panel].border[piece.stretch];
+        let start = usize::from(!stretch.rises);
         panels[piece.panel].border.push(EdgeUse {
-            side: piece.side,
+            course: stretch.course.clone(),
             run: [piece.range[start], piece.range[1 - start]],
             start: piece.ends[start],
             edge,
-            forward: piece.side.rises() == fit.same_way,
+            forward: stretch.rises == fit.same_way,
             own_curve: (!fit.same_pace).then(|| Box::new(piece.curve(loose).clone())),
         });
     }
@@ -244,8 +256,14 @@ fn assemble(loose: &[LoosePanel], vertices: Vec<DVec3>, groups: &[Group], poles:
     };
     let mut edges: Vec<Edge> = groups.iter().map(unused).collect();
     for (index, panel) in panels.iter_mut().enumerate() {
-        let progress = |stretch: &EdgeUse| if stretch.side.rises() { stretch.run[0] } else { -stretch.run[0] };
-        panel.border.sort_by(|a, b| (a.side as u8).cmp(&(b.side as u8)).then(progress(a).total_cmp(&progress(b))));
+        let progress =
+            |stretch: &EdgeUse| if stretch.run[0] < stretch.run[1] { stretch.run[0] } else { -stretch.run[0] };
+        panel.border.sort_by(|a, b| {
+            a.side()
+                .map(|side| side as u8)
+                .cmp(&b.side().map(|side| side as u8))
+                .then(progress(a).total_cmp(&progress(b)))
+        });
         for (place, stretch) in panel.border.iter().enumerate() {
             if let Some(edge) = stretch.edge {
                 edges[edge.index()].uses.push((index, place));

@@ -1,10 +1,12 @@
 //! The stitched model: panels, the edges that they share, and the vertices where edges end.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::{Face, orient, panel, stitch};
+use super::{Face, Region, orient, panel, stitch};
 use crate::space::Bounds;
 use crate::spline::Curve;
 use crate::spline::bezier::mix;
@@ -40,8 +42,10 @@ pub(crate) struct Topology {
     pub panels: Vec<Panel>,
     /// For each face, whether its front is the side opposite to its surface's normal.
     pub reversed: Vec<bool>,
-    /// For each face, whether a part without area sticks out of it, which no panel stands for.
-    pub has_stray_part: Vec<bool>,
+    /// For each face, why it or a part of it has no panel, if more is lost than what has no area.
+    pub losses: Vec<Option<String>>,
+    /// For each face that has loops, what they keep.
+    pub regions: Vec<Option<Region>>,
 }
 
 /// A part of a face with no fold inside it: for most faces, all of it.
@@ -50,8 +54,13 @@ pub(crate) struct Panel {
     pub face: FaceId,
     /// The ranges of u and of v.
     pub ranges: [[f64; 2]; 2],
-    /// Anticlockwise in the uv plane, from the corner where u and v are least.
+    /// With the panel on its left in the uv plane. Unless it is trimmed, in order from the corner
+    /// where u and v are least.
     pub border: Vec<EdgeUse>,
+    /// Whether its border is more than the four sides of its ranges.
+    pub is_trimmed: bool,
+    /// For each of those sides, whether it is collapsed to a point.
+    pub poles: [bool; 4],
     /// Points closer than this count as one.
     pub reach: f64,
 }
@@ -71,8 +80,8 @@ pub(crate) struct Edge {
 /// A stretch of a panel's border.
 #[derive(Clone, Debug)]
 pub(crate) struct EdgeUse {
-    pub side: Side,
-    /// The parameter that varies along the side, where the stretch starts and where it ends.
+    pub course: Course,
+    /// The course's own parameter, where the stretch starts and where it ends.
     pub run: [f64; 2],
     pub start: VertexId,
     /// `None` at a pole, where the whole side is the one point `start`.
@@ -81,6 +90,29 @@ pub(crate) struct EdgeUse {
     pub forward: bool,
     /// The side's own curve, if it moves along the edge at another pace than the edge's curve.
     pub own_curve: Option<Box<Curve>>,
+}
+
+/// The way that a stretch of border takes through the uv plane.
+#[derive(Clone, Debug)]
+pub(crate) enum Course {
+    /// By the surface's parameter that varies along it.
+    Side(Side),
+    Trim(Arc<Trace>),
+}
+
+/// A part of a trim curve.
+#[derive(Clone, Debug)]
+pub(crate) struct Trace {
+    pub curve: Curve,
+    /// The very points at which its neighbours go on.
+    pub ends: [DVec2; 2],
+}
+
+impl Trace {
+    pub fn uv(&self, t: f64) -> DVec2 {
+        let end = self.curve.knots().domain().iter().position(|&end| end == t);
+        end.map_or_else(|| self.curve.point(t).truncate(), |end| self.ends[end])
+    }
 }
 
 /// A side of a panel's rectangle in the uv plane.
@@ -123,6 +155,10 @@ impl Side {
 }
 
 impl EdgeUse {
+    pub fn side(&self) -> Option<Side> {
+        if let Course::Side(side) = self.course { Some(side) } else { None }
+    }
+
     /// The side's parameter at the start and at the end of the edge.
     pub fn run_along_edge(&self) -> [f64; 2] {
         if self.forward { self.run } else { [self.run[1], self.run[0]] }
@@ -151,15 +187,17 @@ impl EdgeUse {
 
 impl Topology {
     pub(super) fn of(faces: &[Face], cuts: &[[Vec<f64>; 2]]) -> Self {
-        let size = Bounds::around(faces.iter().flat_map(|face| face.surface.points()).copied()).diagonal();
-        let cut =
-            |(index, face): (usize, &Face)| panel::cut(FaceId(index as u32), &face.surface, cuts.get(index), size);
-        let (loose, has_stray_part): (Vec<_>, Vec<_>) = faces.par_iter().enumerate().with_min_len(8).map(cut).unzip();
+        let sound = faces.iter().filter(|face| face.fault.is_none());
+        let size = Bounds::around(sound.flat_map(|face| face.surface.points()).copied()).diagonal();
+        let cut = |(index, face): (usize, &Face)| panel::cut(FaceId(index as u32), face, cuts.get(index), size);
+        let cut: Vec<_> = faces.par_iter().enumerate().with_min_len(8).map(cut).collect();
+        let (loose, (losses, regions)): (Vec<_>, (Vec<_>, Vec<_>)) =
+            cut.into_iter().map(|cut| (cut.panels, (cut.loss, cut.region))).unzip();
         let loose: Vec<_> = loose.into_iter().flatten().collect();
         let moments: Vec<_> = loose.iter().map(|panel| panel.moments).collect();
         let mut topology = stitch::stitch(loose);
         topology.reversed = orient::reversed_faces(&topology, &moments, faces.len());
-        Self { has_stray_part, ..topology }
+        Self { losses, regions, ..topology }
     }
 
     pub fn edge_use(&self, (panel, place): (usize, usize)) -> &EdgeUse {

@@ -8,7 +8,7 @@ mod plane;
 pub use bounds::Bounds;
 pub(crate) use box_tree::BoxTree;
 pub(crate) use nearest::nearest_on_triangle;
-pub(crate) use plane::{Plane, convex_hull};
+pub(crate) use plane::{Plane, convex_hull, turn};
 
 /// A hash key that is equal exactly when the coordinates are, 0 and −0 included.
 pub(crate) fn position_key(point: glam::DVec3) -> [u64; 3] {

@@ -1,4 +1,4 @@
-use super::{MAX_COORDINATE, MAX_POINTS, MAX_SURFACE_DEGREE};
+use super::{MAX_CONTROL_POINTS, MAX_COORDINATE, MAX_POINTS, MAX_SURFACE_DEGREE};
 
 /// Why some numbers do not make a curve or a surface, or something cannot be done with one. Indices count from 0, messages from 1.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -29,6 +29,10 @@ pub enum SplineError {
     WeightOutOfRange { index: usize, weight: f64 },
     #[error("the degree of a surface must be from 1 to {MAX_SURFACE_DEGREE}, not {degree}")]
     SurfaceDegree { degree: usize },
+    #[error("its weight function reaches zero, where the surface has no finite point")]
+    WeightVanishes,
+    #[error("a surface may have {MAX_CONTROL_POINTS} control points, not {count}")]
+    TooManyControlPoints { count: usize },
     #[error("a basis function of degree {degree} needs {} knots, not {knots}", .degree.saturating_add(2))]
     NoFunction { degree: usize, knots: usize },
     #[error("an interval must run from a lower number to a higher one, not from {} to {}", .interval[0], .interval[1])]

@@ -12,6 +12,9 @@ const PRECISION: f64 = 1e-10;
 /// value is known.
 const MAX_PARTS: usize = 400;
 
+/// A search ends this near to an extreme, in halvings of a cell; the error goes as the square of that.
+const SEARCH_HALVINGS: i32 = 14;
+
 impl Surface {
     /// `known` grown to hold this surface. Parts that are already inside it cost nothing.
     pub(crate) fn extend_bounds(&self, known: Bounds) -> Bounds {
@@ -26,6 +29,33 @@ impl Surface {
             }
         }
         known.with(origin + low).with(origin + high)
+    }
+
+    /// `known` grown to hold the part over `ranges` that `holds`, as far as a compass search from the
+    /// extremes of a lattice finds it.
+    pub(crate) fn extend_bounds_where(
+        &self,
+        known: Bounds,
+        ranges: [[f64; 2]; 2],
+        holds: impl Fn(DVec2) -> bool,
+    ) -> Bounds {
+        let [low, high] = [0, 1].map(|end| DVec2::from(ranges.map(|range| range[end])));
+        let steps = [0, 1].map(|axis| (4 * self.axes()[axis].spans_in(ranges[axis]).count()).clamp(12, 100));
+        let cell = (high - low) / DVec2::from(steps.map(|steps| steps as f64));
+        let lattice = (0..steps[0] * steps[1])
+            .map(|k| low + cell * (DVec2::new((k % steps[0]) as f64, (k / steps[0]) as f64) + 0.5));
+        let samples: Vec<_> = lattice.filter(|&uv| holds(uv)).map(|uv| (uv, self.point(uv))).collect();
+        let climb = |direction: DVec3| {
+            let mut best = *samples.iter().max_by(|a, b| a.1.dot(direction).total_cmp(&b.1.dot(direction)))?;
+            for stride in (0..3 * SEARCH_HALVINGS).map(|round| cell * 0.5f64.powi(round / 3)) {
+                let trials =
+                    [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y].map(|way| (best.0 + way * stride).clamp(low, high));
+                let is_better = |trial: &(DVec2, DVec3)| (trial.1 - best.1).dot(direction) > 0.0 && holds(trial.0);
+                best = trials.into_iter().map(|uv| (uv, self.point(uv))).find(is_better).unwrap_or(best);
+            }
+            Some(best.1)
+        };
+        DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).filter_map(climb).fold(known, Bounds::with)
     }
 }
 

@@ -72,6 +72,14 @@ impl Knots {
         self
     }
 
+    pub(super) fn reversed(&self) -> Self {
+        let [start, end] = self.domain;
+        let mirrored = |&knot: &f64| {
+            if knot == end { start } else { (end - (knot - start)).max(if knot < end { start } else { f64::MIN }) }
+        };
+        Self { values: self.values.iter().rev().map(mirrored).collect(), ..*self }
+    }
+
     /// One degree higher, with each knot once more.
     pub(super) fn elevated(&self) -> Self {
         let values = self.values.chunk_by(|a, b| a == b).flat_map(|same| same.iter().chain(&same[..1])).copied();
@@ -97,11 +105,12 @@ impl Knots {
 
     /// The same knots, used only from `range[0]` to `range[1]`.
     pub fn restricted(self, range: [f64; 2]) -> Result<Self, SplineError> {
-        if self.domain[0] <= range[0] && range[0] < range[1] && range[1] <= self.domain[1] {
-            Ok(Self { domain: range, ..self })
-        } else {
-            Err(SplineError::OutsideDomain { range, domain: self.domain })
-        }
+        self.check_range(range).map(|()| Self { domain: range, ..self })
+    }
+
+    pub(crate) fn check_range(&self, range: [f64; 2]) -> Result<(), SplineError> {
+        let is_part = self.domain[0] <= range[0] && range[0] < range[1] && range[1] <= self.domain[1];
+        if is_part { Ok(()) } else { Err(SplineError::OutsideDomain { range, domain: self.domain }) }
     }
 
     /// Only the knots that act on `range`, and the first control point that goes with them.

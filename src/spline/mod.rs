@@ -22,8 +22,10 @@ mod error;
 mod extent;
 mod interpolant;
 mod knots;
+mod on_surface;
 mod patch;
 mod projection;
+mod reshape;
 mod surface;
 
 pub use basis::Basis;
@@ -38,6 +40,8 @@ pub use surface::{Direction, Surface};
 
 /// The highest degree of a surface in either direction. The cost of a point grows with its square.
 pub(crate) const MAX_SURFACE_DEGREE: usize = 64;
+
+const MAX_CONTROL_POINTS: usize = 10_000_000;
 
 /// Curvature takes the fourth power of a coordinate, which must not overflow.
 pub(crate) const MAX_COORDINATE: f64 = 1e60;

@@ -87,7 +87,7 @@ impl Patch {
             if Bounds::around(part.hull()).distance_squared(target) >= known * known {
                 continue;
             }
-            let offset = part.project(target, 0.0) - target;
+            let offset = part.project(target, 0.0).1 - target;
             known = known.min(offset.length());
             let least = part.hull().map(|point| (point - target).dot(offset)).fold(f64::INFINITY, f64::min);
             if least < (1.0 - PRECISION) * known * offset.length() {
@@ -98,9 +98,9 @@ impl Patch {
         known
     }
 
-    /// A point that is locally nearest to `target`, or any within `enough` of it: Gauss–Newton from
+    /// The uv and the point that are locally nearest to `target`, or any within `enough` of it: Gauss–Newton from
     /// the middle, with shorter steps where a full one is no better.
-    pub fn project(&self, target: DVec3, enough: f64) -> DVec3 {
+    pub fn project(&self, target: DVec3, enough: f64) -> (DVec2, DVec3) {
         let (mut uv, mut stride) = (DVec2::splat(0.5), 1.0);
         let [mut point, mut du, mut dv] = self.point_and_tangents(uv);
         for _ in 0..NEWTON_STEPS {
@@ -117,7 +117,7 @@ impl Patch {
                 stride /= 3.0;
             }
         }
-        point
+        (uv, point)
     }
 }
 

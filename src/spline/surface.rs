@@ -20,15 +20,19 @@ pub enum Direction {
 /// Control points and weights are listed with u running fastest.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Surface {
-    knots: [Knots; 2],
-    control: Control,
+    pub(super) knots: [Knots; 2],
+    pub(super) control: Control,
 }
 
 impl Surface {
     /// A B-spline surface with as many control points as the two knot vectors call for.
     pub fn new(u: Knots, v: Knots, points: impl Into<Vec<DVec3>>) -> Result<Self, SplineError> {
         check_degrees([u.degree(), v.degree()])?;
-        let control = Control::new(points.into(), u.point_count().saturating_mul(v.point_count()))?;
+        let count = u.point_count().saturating_mul(v.point_count());
+        if count > super::MAX_CONTROL_POINTS {
+            return Err(SplineError::TooManyControlPoints { count });
+        }
+        let control = Control::new(points.into(), count)?;
         Ok(Self { knots: [u, v], control })
     }
 

@@ -26,6 +26,8 @@ pub(super) struct Border<'a> {
     pub topology: &'a Topology,
     pub panel: &'a Panel,
     pub chart: &'a Chart,
+    /// About how far it is from the edges that stand for it.
+    pub gap: f64,
 }
 
 impl<'a> Border<'a> {
@@ -34,13 +36,13 @@ impl<'a> Border<'a> {
         (stretch, stretch.edge.map(|edge| &self.topology.edges[edge.index()]))
     }
 
-    /// All the points, anticlockwise. A pole has one at each end of its side.
+    /// All the points, stretch by stretch. A pole has one at each end of its side.
     pub fn points<D: AsRef<[f64]>>(&self, division: impl Fn(EdgeId) -> D) -> Vec<BorderPoint> {
         let mut points = Vec::with_capacity(256);
         for (index, stretch) in self.panel.border.iter().enumerate() {
             let edge = self.stretch(index).1;
             points.push(BorderPoint {
-                uv: self.chart.on_side(stretch.side, stretch.run[0]),
+                uv: self.chart.along(stretch, stretch.run[0]),
                 position: self.topology.vertices[stretch.start.index()],
                 stretch: index,
                 t: edge.map_or(0.0, |edge| edge.range[usize::from(!stretch.forward)]),
@@ -58,12 +60,7 @@ impl<'a> Border<'a> {
 
     pub fn point(&self, stretch: usize, edge: &Edge, t: f64) -> BorderPoint {
         let used = &self.panel.border[stretch];
-        BorderPoint {
-            uv: self.chart.on_side(used.side, used.on_side(edge, t)),
-            position: edge.curve.point(t),
-            stretch,
-            t,
-        }
+        BorderPoint { uv: self.chart.along(used, used.on_side(edge, t)), position: edge.curve.point(t), stretch, t }
     }
 }
 

@@ -11,7 +11,7 @@ pub(super) enum Halt {
     Cancelled,
 }
 
-/// The count only rises, so whether it passes the limit does not depend on the threads' timing.
+/// The count only rises within a round, so whether it passes the limit does not depend on the threads' timing.
 pub(super) struct Budget<'a> {
     limit: usize,
     spent: AtomicUsize,
@@ -33,6 +33,11 @@ impl<'a> Budget<'a> {
     pub fn spend(&self, triangles: usize) -> Result<(), Halt> {
         self.advance(triangles)?;
         if self.spent.fetch_add(triangles, Relaxed) + triangles > self.limit { Err(Halt::OverBudget) } else { Ok(()) }
+    }
+
+    /// For triangles that are thrown away between two rounds.
+    pub fn refund(&self, triangles: usize) {
+        self.spent.fetch_sub(triangles, Relaxed);
     }
 
     pub fn advance(&self, steps: usize) -> Result<(), Halt> {

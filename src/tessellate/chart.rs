@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::kernel::{self, Jet};
-use crate::model::{Panel, Side};
+use crate::model::{Course, EdgeUse, Panel, Side};
 use crate::space::Bounds;
 use crate::spline::bezier::mix;
 use crate::spline::{Patch, Span, Surface};
@@ -13,6 +13,10 @@ const SINGULAR: f64 = 1e-9;
 
 /// A tangent and a twist that span this share of the squared size give a pole's normal.
 const CLEAR_TWIST: f64 = 1e-3;
+
+/// A pole's side is moved this far out of the unit square for triangulating. Edges to it then run
+/// along one parameter line, as they do on the surface.
+const POLE_DISTANCE: f64 = 1e7;
 
 /// Points are relative to [`Self::origin`], so that a model far away meshes as well as a near one.
 pub(super) struct Chart {
@@ -114,9 +118,30 @@ impl Chart {
         chart
     }
 
-    /// Where the parameter `t` along a side lies in the unit square.
-    pub fn on_side(&self, side: Side, t: f64) -> DVec2 {
-        side.point(unit(self.ranges[side.along()], t))
+    /// Where the parameter `t` of a stretch of border lies in the unit square.
+    pub fn along(&self, stretch: &EdgeUse, t: f64) -> DVec2 {
+        match &stretch.course {
+            Course::Side(side) => side.point(unit(self.ranges[side.along()], t)),
+            Course::Trim(trace) => {
+                let uv = trace.uv(t);
+                DVec2::new(unit(self.ranges[0], uv.x), unit(self.ranges[1], uv.y))
+            }
+        }
+    }
+
+    /// The way that the parameter of a stretch rises, in the unit square.
+    pub fn heading(&self, stretch: &EdgeUse, t: f64) -> DVec2 {
+        match &stretch.course {
+            Course::Side(side) => DVec2::AXES[side.along()],
+            Course::Trim(trace) => {
+                trace.curve.point_and_tangent(t).1.truncate() / DVec2::from(self.ranges.map(|[low, high]| high - low))
+            }
+        }
+    }
+
+    /// Where a point is in the plane that the panel is triangulated in, which has its poles far away.
+    pub fn in_plane(&self, uv: DVec2) -> DVec2 {
+        uv + self.pole_at(uv).outward(uv) * POLE_DISTANCE
     }
 
     /// The surface's own parameters at a point of the unit square.
@@ -249,16 +274,14 @@ fn polygon_length(patch: &Patch, axis: usize) -> f64 {
 }
 
 fn meet(panel: &Panel, sides: [Side; 2]) -> bool {
-    let edges =
-        |side: Side| panel.border.iter().filter(move |stretch| stretch.side == side).filter_map(|stretch| stretch.edge);
+    let edges = |side: Side| {
+        panel.border.iter().filter(move |stretch| stretch.side() == Some(side)).filter_map(|stretch| stretch.edge)
+    };
     edges(sides[0]).any(|edge| edges(sides[1]).any(|other| other == edge))
 }
 
 fn poles(panel: &Panel) -> [Pole; 4] {
-    let mut masks = [0u8; 4];
-    for stretch in panel.border.iter().filter(|stretch| stretch.edge.is_none()) {
-        masks[stretch.side as usize] = 1 << stretch.side as u8;
-    }
+    let mut masks = Side::ALL.map(|side| u8::from(panel.poles[side as usize]) << side as u8);
     // Twice round the square carries each side's bit to every side that it is chained to.
     for (a, b) in (0..8).map(|side| (side % 4, (side + 1) % 4)) {
         if masks[a] != 0 && masks[b] != 0 {

@@ -25,7 +25,8 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
-    pub fn of(gauge: &Gauge) -> Self {
+    /// `holds` tells the points of the unit square that are not trimmed away.
+    pub fn of(gauge: &Gauge, holds: impl Fn(DVec2) -> bool) -> Self {
         let chart = gauge.chart;
         let samples = SAMPLES[usize::from(chart.patches.len() > 8)];
         let (mut area, mut crossing) = (0.0, DVec2::ZERO);
@@ -40,7 +41,7 @@ impl Forecast {
                     let speed = tangent.length();
                     (gauge.density(tangent.cross(bend).length() / speed.powi(3)) * speed * speed).max(by_surface).sqrt()
                 };
-                area += metric.determinant().max(0.0).sqrt() * cell.x * cell.y;
+                area += if holds(site.uv) { metric.determinant().max(0.0).sqrt() * cell.x * cell.y } else { 0.0 };
                 crossing += DVec2::new(along(jet.du, jet.duu, metric.uu), along(jet.dv, jet.dvv, metric.vv))
                     * (cell.x * cell.y);
             }

@@ -31,7 +31,7 @@ impl<'a> Job<'a> {
     pub fn new(model: &Model, topology: &'a Topology) -> Self {
         let prepare = |panel: &Panel| {
             let chart = Chart::new(model.surface(panel.face), panel);
-            let gap = gap(Border { topology, panel, chart: &chart });
+            let gap = gap(Border { topology, panel, chart: &chart, gap: 0.0 });
             (chart, gap)
         };
         let (charts, gaps) = topology.panels.par_iter().with_min_len(8).map(prepare).unzip();
@@ -39,7 +39,12 @@ impl<'a> Job<'a> {
     }
 
     pub fn border(&self, panel: usize) -> Border<'_> {
-        Border { topology: self.topology, panel: &self.topology.panels[panel], chart: &self.charts[panel] }
+        Border {
+            topology: self.topology,
+            panel: &self.topology.panels[panel],
+            chart: &self.charts[panel],
+            gap: self.gaps[panel],
+        }
     }
 
     /// The limits, with a tolerance that refining this panel can reach.
@@ -63,10 +68,15 @@ impl<'a> Job<'a> {
 
     pub fn forecasts(&self, limits: &Limits) -> Vec<Forecast> {
         let forecast = |(panel, chart): (usize, &Chart)| {
-            Forecast::of(&Gauge::new(
-                chart,
-                &Limits { tolerance: limits.tolerance.max(chart.rounding), ..self.attainable(panel, limits) },
-            ))
+            let own = &self.topology.panels[panel];
+            let region = self.topology.regions[own.face.index()].as_ref().filter(|_| own.is_trimmed);
+            Forecast::of(
+                &Gauge::new(
+                    chart,
+                    &Limits { tolerance: limits.tolerance.max(chart.rounding), ..self.attainable(panel, limits) },
+                ),
+                |uv| region.is_none_or(|region| region.holds(chart.surface_uv(uv))),
+            )
         };
         self.charts.par_iter().enumerate().with_min_len(8).map(forecast).collect()
     }
@@ -77,10 +87,8 @@ fn gap(border: Border) -> f64 {
     let mut gap = border.chart.parameter_rounding();
     for index in 0..border.panel.border.len() {
         let (stretch, edge) = border.stretch(index);
-        gap = gap.max(off(
-            border.chart.on_side(stretch.side, stretch.run[0]),
-            border.topology.vertices[stretch.start.index()],
-        ));
+        gap =
+            gap.max(off(border.chart.along(stretch, stretch.run[0]), border.topology.vertices[stretch.start.index()]));
         if let Some(edge) = edge.filter(|edge| !edge.is_exact) {
             let points = edge.curve.probes(edge.range).map(|t| border.point(index, edge, t));
             gap = points.fold(gap, |gap, point| gap.max(off(point.uv, point.position)));

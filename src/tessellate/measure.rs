@@ -8,8 +8,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
+use crate::model::Region as Trims;
 use crate::space::{Bounds, BoxTree, nearest_on_triangle};
-use crate::spline::Patch;
+use crate::spline::{Curve, Patch};
 use crate::{Error, Mesh, Model};
 
 /// The surface is cut into pieces whose control points are this near, over their size, to a
@@ -25,19 +26,41 @@ const LEAST_SAMPLES: usize = 10_000;
 const CONTENDER: f64 = 0.8;
 const CONTENDERS: usize = 200;
 
+/// Samples keep this share of a piece away from its face's trims.
+const CLEAR_OF_TRIMS: f64 = 1e-4;
+
 /// How often a search halves its stride.
 const SEARCH_HALVINGS: usize = 10;
 
 /// A part of the model or of the mesh, as a map from a plane.
 #[derive(Clone, Copy)]
 enum Region<'a> {
-    Piece(&'a Piece),
+    Piece(&'a Piece<'a>),
+    /// By its first coordinate only.
+    Rim(&'a Curve),
     Triangle([DVec3; 3]),
 }
 
-struct Piece {
+struct Piece<'a> {
     origin: DVec3,
     patch: Patch,
+    /// The least and the greatest of its face's parameters.
+    corners: [DVec2; 2],
+    trims: Option<&'a Trims>,
+}
+
+impl Piece<'_> {
+    fn uv(&self, at: DVec2) -> DVec2 {
+        self.corners[0] + (self.corners[1] - self.corners[0]) * at
+    }
+
+    fn holds(&self, at: DVec2) -> bool {
+        self.trims.is_none_or(|trims| trims.holds(self.uv(at)))
+    }
+
+    fn part(&self, low: DVec2, high: DVec2) -> Self {
+        Self { patch: self.patch.part(low, high), corners: [self.uv(low), self.uv(high)], ..*self }
+    }
 }
 
 /// Something to find the distance to.
@@ -55,18 +78,33 @@ impl Model {
     ///
     /// If the model or the mesh is empty.
     pub fn deviation(&self, mesh: &Mesh) -> Result<f64, Error> {
-        let spans: Vec<_> =
-            self.surfaces().flat_map(|surface| surface.span_pairs().map(move |spans| (surface, spans))).collect();
-        let pieces: Vec<Piece> = spans
-            .into_par_iter()
-            .flat_map_iter(|(surface, spans)| {
-                let origin = surface.point(DVec2::new(spans[0].range[0], spans[1].range[0]));
-                let mut flat = Vec::new();
-                flatten(surface.patch(spans, origin), 0, &mut flat);
-                flat.into_iter().map(move |patch| Piece { origin, patch })
+        let trims: Vec<_> = self
+            .faces()
+            .iter()
+            .map(|face| {
+                Some(face.loops())
+                    .filter(|loops| !loops.is_empty())
+                    .and_then(|loops| Trims::new(loops, face.surface().domain(), |uv| uv).ok())
             })
             .collect();
-        let model = Target::new(pieces.iter().map(Region::Piece).chain(self.polygons.corners().map(Region::Triangle)));
+        let sound = self.faces().iter().zip(&trims).filter(|(face, _)| face.fault.is_none());
+        let spans: Vec<_> = sound
+            .flat_map(|(face, trims)| {
+                face.surface().span_pairs().map(move |spans| (face.surface(), trims.as_ref(), spans))
+            })
+            .collect();
+        let pieces: Vec<Piece> = spans
+            .into_par_iter()
+            .flat_map_iter(|(surface, trims, spans)| {
+                let corners = [0, 1].map(|end| DVec2::from(spans.map(|span| span.range[end])));
+                let (origin, mut flat) = (surface.point(corners[0]), Vec::new());
+                flatten(Piece { origin, patch: surface.patch(spans, origin), corners, trims }, 0, &mut flat);
+                flat
+            })
+            .collect();
+        let rims = if trims.iter().any(Option::is_some) { self.rims() } else { Vec::new() };
+        let surfaces = pieces.iter().map(Region::Piece).chain(rims.iter().map(Region::Rim));
+        let model = Target::new(surfaces.chain(self.polygons.corners().map(Region::Triangle)));
         let triangles = Target::new(mesh.corners().map(Region::Triangle));
         if model.regions.is_empty() || triangles.regions.is_empty() {
             return Err(Error::Empty(format!(
@@ -84,9 +122,20 @@ impl Model {
         );
         Ok(outward.max(inward))
     }
+
+    /// The borders of the trimmed faces, in Bézier segments.
+    fn rims(&self) -> Vec<Curve> {
+        let topology = self.topology();
+        let trimmed = topology
+            .edges
+            .iter()
+            .filter(|edge| edge.uses.iter().any(|at| topology.regions[topology.panels[at.0].face.index()].is_some()));
+        trimmed.flat_map(|edge| edge.curve.part(edge.range).bezier_segments()).collect()
+    }
 }
 
-fn flatten(patch: Patch, halvings: usize, flat: &mut Vec<Patch>) {
+fn flatten<'a>(piece: Piece<'a>, halvings: usize, flat: &mut Vec<Piece<'a>>) {
+    let patch = &piece.patch;
     let point = |axis: usize, across: usize, along: usize| {
         patch.at(axis, across, along).truncate() / patch.at(axis, across, along).w
     };
@@ -104,12 +153,12 @@ fn flatten(patch: Patch, halvings: usize, flat: &mut Vec<Patch>) {
     let uneven = [unevenness(0), unevenness(1)];
     let axis = usize::from(uneven[1] > uneven[0]);
     if halvings >= 4 && (halvings >= MAX_HALVINGS || uneven[axis] <= FLATNESS) || size == 0.0 {
-        return flat.push(patch);
+        return flat.push(piece);
     }
     // The first cuts go both ways, for a patch whose net hides a twist.
     let half = DVec2::AXES[if halvings < 4 { halvings % 2 } else { axis }] / 2.0;
-    flatten(patch.part(DVec2::ZERO, 1.0 - half), halvings + 1, flat);
-    flatten(patch.part(half, DVec2::ONE), halvings + 1, flat);
+    flatten(piece.part(DVec2::ZERO, 1.0 - half), halvings + 1, flat);
+    flatten(piece.part(half, DVec2::ONE), halvings + 1, flat);
 }
 
 /// The greatest distance to `target` from the regions, each sampled with `steps` steps a side.
@@ -117,7 +166,7 @@ fn farthest(regions: &[Region], steps: usize, target: &Target) -> f64 {
     let search = Search { target, worst: AtomicU64::new(0) };
     let sample = |region: &Region| {
         let mut best = (0.0, DVec2::ZERO);
-        for at in region.lattice(steps) {
+        for at in region.lattice(steps).filter(|&at| region.holds(at)) {
             let enough = (CONTENDER * search.worst()).max(best.0);
             let distance = search.distance(region.point(at), enough);
             if distance > enough {
@@ -165,7 +214,7 @@ impl Search<'_> {
         for _ in 0..SEARCH_HALVINGS {
             for direction in directions.into_iter().flat_map(|direction| [direction, -direction]) {
                 let trial = region.clamp(at + direction * stride);
-                let found = self.distance(region.point(trial), distance);
+                let found = if region.holds(trial) { self.distance(region.point(trial), distance) } else { 0.0 };
                 if found > distance {
                     (distance, at) = (found, trial);
                 }
@@ -186,16 +235,27 @@ impl Region<'_> {
     fn bounds(&self) -> Bounds {
         match self {
             Self::Piece(piece) => Bounds::around(piece.patch.hull().map(|point| piece.origin + point)),
+            Self::Rim(curve) => curve.control_bounds(),
             Self::Triangle(corners) => Bounds::around(*corners),
         }
     }
 
     fn lattice(&self, steps: usize) -> impl Iterator<Item = DVec2> {
         let is_square = matches!(self, Self::Piece(_));
+        // A rim may be beside many triangles, and has its samples all in one row.
+        let (steps, rows) = if matches!(self, Self::Rim(_)) { ((steps * steps).max(32), 0) } else { (steps, steps) };
         let row = move |j: usize| {
             (0..=if is_square { steps } else { steps - j }).map(move |i| DVec2::new(i as f64, j as f64) / steps as f64)
         };
-        [DVec2::splat(1.0 / 3.0)].into_iter().chain((0..=steps).flat_map(row))
+        [DVec2::splat(1.0 / 3.0)].into_iter().chain((0..=rows).flat_map(row))
+    }
+
+    /// Whether to sample there. A trim's own points are left to the rims, since two loops that run
+    /// along each other have no surface between them.
+    fn holds(&self, at: DVec2) -> bool {
+        let Self::Piece(piece) = self else { return true };
+        let aside = DVec2::new(0.8, 0.6) * CLEAR_OF_TRIMS;
+        [aside, aside.perp(), -aside, -aside.perp()].into_iter().all(|step| piece.holds(at + step))
     }
 
     fn clamp(&self, at: DVec2) -> DVec2 {
@@ -206,6 +266,7 @@ impl Region<'_> {
     fn point(&self, at: DVec2) -> DVec3 {
         match *self {
             Self::Piece(piece) => piece.origin + piece.patch.point_and_tangents(at)[0],
+            Self::Rim(curve) => curve.point(at.x),
             Self::Triangle([a, b, c]) => a + ((b - a) * at.x + (c - a) * at.y),
         }
     }
@@ -213,10 +274,17 @@ impl Region<'_> {
     /// With `to_beat`, no nearer point is missed.
     fn distance(&self, point: DVec3, enough: f64, to_beat: Option<f64>) -> f64 {
         match *self {
-            Self::Piece(piece) => match to_beat {
+            Self::Piece(piece) => match to_beat.filter(|_| piece.trims.is_none()) {
                 Some(known) => piece.patch.least_distance(point - piece.origin, known),
-                None => piece.patch.project(point - piece.origin, enough).distance(point - piece.origin),
+                // Where the foot is trimmed away, the nearest point is on a rim.
+                None => {
+                    match piece.patch.project(point - piece.origin, if piece.trims.is_some() { 0.0 } else { enough }) {
+                        (at, foot) if piece.holds(at) => foot.distance(point - piece.origin),
+                        _ => f64::INFINITY,
+                    }
+                }
             },
+            Self::Rim(curve) => curve.nearest(point, [0.0, 1.0]).1,
             Self::Triangle(corners) => nearest_on_triangle(DVec3::ZERO, corners.map(|corner| corner - point)).length(),
         }
     }

@@ -16,6 +16,7 @@ mod kernel;
 mod limits;
 mod measure;
 mod options;
+mod outline;
 mod piece;
 mod shortfalls;
 mod site;

@@ -59,7 +59,7 @@ impl Piece for Mesh {
 }
 
 /// `pieces` has one for each panel.
-pub(super) fn assemble<P: Piece>(topology: &Topology, pieces: &[&P], budget: &Budget) -> Result<Mesh, Halt> {
+pub(super) fn assemble<P: Piece + ?Sized>(topology: &Topology, pieces: &[&P], budget: &Budget) -> Result<Mesh, Halt> {
     let (vertices, triangles) =
         pieces.iter().map(|piece| piece.size()).fold((0, 0), |sum, size| (sum.0 + size.0, sum.1 + size.1));
     let mut mesh = Mesh {

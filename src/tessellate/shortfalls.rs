@@ -18,18 +18,17 @@ pub(super) fn list(
         let known = &mut face_bounds[panel.face.index()];
         *known = Some(known.map_or(bound, |known| known.max(bound)));
     }
-    let skipped = |(face, bound): (usize, &Option<f64>)| match bound {
-        None => Some(Shortfall::SkippedFace { face, reason: "it has no area".into() }),
-        Some(f64::INFINITY) if mesh.segments.is_some() => {
-            Some(Shortfall::SkippedFace { face, reason: "with so few segments it has no triangle".into() })
-        }
-        Some(f64::INFINITY) => {
-            Some(Shortfall::SkippedFace { face, reason: "f64 cannot tell its border points apart".into() })
-        }
-        Some(_) if topology.has_stray_part[face] => {
-            Some(Shortfall::SkippedFace { face, reason: "only a part of it, which is a curve and has no area".into() })
-        }
-        Some(_) => None,
+    let skipped = |(face, bound): (usize, &Option<f64>)| {
+        let reason = match (bound, topology.regions[face].is_some()) {
+            (None, _) if topology.losses[face].is_some() => topology.losses[face].as_deref()?,
+            (None, true) => "its trims leave nothing of it",
+            (None, false) => "it has no area",
+            (Some(f64::INFINITY), true) => "its trims run too close together to tell what they keep",
+            (Some(f64::INFINITY), _) if mesh.segments.is_some() => "with so few segments it has no triangle",
+            (Some(f64::INFINITY), _) => "f64 cannot tell its border points apart",
+            (Some(_), _) => topology.losses[face].as_deref()?,
+        };
+        Some(Shortfall::SkippedFace { face, reason: reason.into() })
     };
     let mut shortfalls: Vec<_> = face_bounds.iter().enumerate().filter_map(skipped).collect();
 

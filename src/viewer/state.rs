@@ -54,6 +54,8 @@ pub(super) enum Tone {
 pub(super) struct State {
     /// Other threads wake the window through this.
     pub window: egui::Context,
+    /// Events that wait for the next frame.
+    pub held_events: Vec<egui::Event>,
     pub mode: Mode,
     pub editor: Editor,
     pub document: Document,
@@ -101,6 +103,7 @@ impl State {
             notices: model.warnings().iter().map(|warning| (Tone::Warning, warning.clone())).collect(),
             files: Files::new(watch, &sources, &window),
             window,
+            held_events: Vec::new(),
             mode: if editor.is_some() { Mode::Curves } else { Mode::Surfaces },
             editor: editor.unwrap_or_default(),
             document: Document::new(sources, model),

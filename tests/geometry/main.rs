@@ -3,6 +3,7 @@
 mod cases;
 mod checks;
 mod curves;
+mod formats;
 mod intersections;
 mod limits;
 mod measuring;
@@ -11,6 +12,7 @@ mod random;
 mod reading;
 mod splines;
 mod stitching;
+mod trims;
 mod writing;
 
 use loftsman::Model;

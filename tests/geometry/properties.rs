@@ -64,11 +64,16 @@ fn broken_promises(seed: u64) -> Option<String> {
     (!broken.is_empty()).then(|| format!("{name} breaks {broken:?}: {facts}"))
 }
 
-#[test]
-fn random_models_keep_every_promise() {
-    let seeds = std::env::var("LOFTSMAN_SEEDS").unwrap_or(QUICK_SEEDS.into());
+/// On the seeds of `LOFTSMAN_SEEDS`, or else on the `quick` ones.
+pub fn try_seeds(quick: &str, broken_promises: fn(u64) -> Option<String>) {
+    let seeds = std::env::var("LOFTSMAN_SEEDS").unwrap_or(quick.into());
     let (first, end) = seeds.split_once("..").expect("LOFTSMAN_SEEDS is a range such as 0..1000");
     let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
     let failures: Vec<_> = seeds.clone().into_par_iter().filter_map(broken_promises).collect();
     assert!(failures.is_empty(), "{} of {} failed:\n{}", failures.len(), seeds.count(), failures.join("\n"));
+}
+
+#[test]
+fn random_models_keep_every_promise() {
+    try_seeds(QUICK_SEEDS, broken_promises);
 }

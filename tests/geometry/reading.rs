@@ -105,12 +105,15 @@ fn each_fault_is_named_with_its_line() {
         ),
         (obj("surf 0 1", "surf 0 2"), "file:9: in u, the range 0 to 2 is not a part of the knots' range"),
         (obj("end\n", ""), "file:9: the file ends before this surface's `end`"),
-        (obj("end\n", "trim 0 1 1\nend\n"), "file:12: `trim` makes a trimmed surface"),
-        (obj("bspline", "rat bspline").replacen("v 1 0 0", "v 1 0 0 0", 1), "file:9: control point 2 has the weight 0"),
+        (obj("end\n", "trim 0 1 1\nend\n"), "file:12: `1` is out of range: there are 0 `curv2` curves"),
+        (
+            obj("bspline", "rat bspline").replacen("v 1 0 0", "v 1 0 0 -1", 1),
+            "file:9: its weight function reaches zero",
+        ),
         (obj("bspline", "taylor"), "file:9: `surf` is of type `taylor`"),
         (obj("v 1 0 0", "v 1 \u{1b}[2J 0"), "file:2: `\\u{1b}[2J` is not a number"),
         (format!("{POINTS}f 1 2 0\n"), "file:7: `0` is out of range"),
-        (POINTS.to_owned(), "file: the file holds no surface and no polygon"),
+        (POINTS.to_owned(), "file: the file holds no surface, curve or polygon"),
         ("# nothing\n".to_owned(), "file: the file is empty"),
         ("solid cube\nendsolid\n".to_owned(), "file: the format is not known"),
     ];
@@ -125,8 +128,9 @@ fn no_damaged_file_panics_in_reading_or_meshing() {
     let rng = &mut fastrand::Rng::with_seed(5);
     let sources =
         [BPT.to_owned(), newell(), format!("{POINTS}{BODY}f 1 2 5 4\n"), include_str!("../cases/cone.obj").to_owned()];
-    let mut meshed = 0;
-    for source in sources.iter().cycle().take(2000) {
+    let points = ["x;y\n0;0\n1,5;4\n2;5\n", "P = [0 1 2; 0 4 5]'", "[(0, 0), (1, 4), (2, 5)]"].map(String::from);
+    let (sources, mut meshed) = ([&sources[..], &points, &crate::formats::samples()].concat(), 0);
+    for source in sources.iter().cycle().take(4000) {
         let mut words: Vec<&str> = source.split_inclusive([' ', '\n', ',']).collect();
         for _ in 0..rng.u8(1..4) {
             let (at, other) = (rng.usize(..words.len()), words[rng.usize(..words.len())]);
@@ -134,7 +138,7 @@ fn no_damaged_file_panics_in_reading_or_meshing() {
                 rng.choice([other, other, "", "0 ", "-1 ", "1e55 ", "1e-300 ", "99999999999 ", "\\\n"]).unwrap();
         }
         let mut options = Options::default();
-        options.max_triangles = 5000;
+        options.max_triangles = 300;
         if let Ok(Ok(mesh)) = loftsman::parse(words.concat().as_bytes(), "file").map(|model| model.tessellate(&options))
         {
             assert!(

@@ -34,7 +34,10 @@ pub(super) fn read(lines: &[Line]) -> Result<Matrix, Fault> {
             "the brackets are nested unevenly or too deeply for one list of points",
         ));
     }
-    if matches!(names[..], ['x', 'y'] | ['x', 'y', 'z']) {
+    let is_named = |name: &char| names.iter().filter(|&other| other == name).count() == 1 && "xyzw".contains(*name);
+    if names.contains(&'x') && names.contains(&'y') && names.iter().all(is_named) {
+        let row = |name: char| Some(matrix.rows.get(names.iter().position(|&other| other == name)?)?.clone());
+        (matrix.weights, matrix.rows) = (row('w').map(|row| row.1), "xyz".chars().filter_map(row).collect());
         matrix.hint = Hint::Certain(Orientation::Columns);
     } else if groups.iter().all(|group| group.opening == '(') && matrix.rows.iter().all(|row| row.1.len() <= 3) {
         matrix.hint = Hint::Certain(Orientation::Rows);
@@ -61,6 +64,16 @@ fn groups(lines: &[Line]) -> Result<(Vec<Group>, bool), Fault> {
             if closes.is_none() && !matches!(character, '[' | '(' | '{') {
                 between.last_mut().into_iter().for_each(|last| last.1.push(character));
                 continue;
+            }
+            let before = text[..at]
+                .rsplit(|c: char| !c.is_alphanumeric())
+                .next()
+                .filter(|name| character == '(' && !name.is_empty());
+            if let Some(text) = before.filter(|_| {
+                open.last().is_some_and(|last: &(char, usize)| last.0 == '[')
+                    && between.iter().any(|part| part.1.contains(|c: char| c.is_ascii_digit()))
+            }) {
+                return Err(Word { line: line.number, text }.fault("is a function, and only numbers are read"));
             }
             let passed = std::mem::replace(&mut between, vec![(line.number, String::new())]);
             match closes {

@@ -13,10 +13,17 @@ impl Sketches {
     pub fn parse(bytes: &[u8], name: &str, orientation: Option<Orientation>) -> Result<Self, Error> {
         let read = || {
             let text = text::decode(bytes)?;
-            if !crate::formats::holds_model(&text) {
+            if crate::formats::detect::reader(&text).is_none() {
                 return super::read(&text, orientation);
             }
-            let model = crate::formats::model(bytes)?;
+            let model =
+                crate::formats::detect::model(bytes, name).map_err(|fault| match text::lines(&text).next() {
+                    Some(count) if count.text.parse::<u32>().is_ok() => Fault::at(
+                        count.number,
+                        "a count alone starts a file of surfaces; for a curve, give only its points",
+                    ),
+                    _ => fault,
+                })?;
             let all = Some(model.curves())
                 .filter(|curves| !curves.is_empty())
                 .ok_or_else(|| Fault::whole("this model has no curve"))?;

@@ -14,7 +14,7 @@ const NAMED_PARAMETERS: [(&str, Parameters); 3] =
     [("uniform", Parameters::Uniform), ("chord", Parameters::Chord), ("centripetal", Parameters::Centripetal)];
 
 pub(in crate::formats) fn recognises(text: &str) -> bool {
-    text.trim_start().starts_with('{') && text.contains(FORMAT)
+    crate::formats::text::is_json_with(text, FORMAT)
 }
 
 pub(super) fn read(text: &str) -> Result<Vec<Sketch>, Fault> {

@@ -14,6 +14,8 @@ pub(crate) use self::matrix::Orientation;
 pub(crate) use self::sketch::{Kind, Sketch};
 use super::text::{self, Fault, Word};
 
+const SPREADSHEET_ERRORS: [&str; 8] = ["#DIV/0", "#N/A", "#NAME", "#NULL", "#NUM", "#REF", "#VALUE", "#WERT"];
+
 /// Curves, and what was assumed in reading them.
 #[derive(Default)]
 pub(crate) struct Sketches {
@@ -24,6 +26,16 @@ pub(crate) struct Sketches {
 pub(super) fn read(text: &str, orientation: Option<Orientation>) -> Result<Sketches, Fault> {
     if json::recognises(text) {
         return Ok(Sketches { all: json::read(text)?, notes: Vec::new() });
+    }
+    // A spreadsheet's error would pass for a comment, and its row would be lost.
+    let is_error =
+        |line: &text::Line| SPREADSHEET_ERRORS.iter().any(|error| line.text.trim_start_matches('"').starts_with(error));
+    if let Some(line) = text::raw_lines(text).find(is_error) {
+        return Err(Word { line: line.number, text: line.text }.fault("has a spreadsheet's error in place of a number"));
+    }
+    if let Some(line) = text::lines(text).find(|line| line.starts_with_number() && line.text.ends_with('*')) {
+        return Err(Word { line: line.number, text: line.text }
+            .fault("is a factor that MATLAB shows apart; paste the result of mat2str instead"));
     }
     let lines: Vec<_> = text::lines(text).map(without_matlab_comment).filter(|line| !line.text.is_empty()).collect();
     // A header may hold brackets too, as in "x (mm)", but then no number starts them.

@@ -30,7 +30,23 @@ pub(super) fn read(text: &str, lines: &[Line]) -> Result<Vec<Matrix>, Fault> {
         let bad = fields.iter().find(|field| !starts_as_number(field)).unwrap_or(&fields[0]);
         return Err(Word { line: *line, text: bad }.fault("is not a number"));
     }
-    let columns = Columns::new(titles, rows)?;
+    // NumPy puts a header into a comment.
+    let comments = text::raw_lines(text)
+        .take_while(|line| line.number < rows[0].0)
+        .filter_map(|line| Some((line.number, line.text.strip_prefix('#')?)));
+    let is_header = |(_, names): &Row| names.len() == rows[0].1.len() && names.iter().all(|name| name.len() == 1);
+    let commented = comments.map(|(line, text)| (line, fields(text, delimiter))).filter(is_header);
+    let mut columns = Columns::new(&commented.chain(titles.iter().cloned()).collect::<Vec<_>>(), rows)?;
+    let is_thousands = |field: &&str| {
+        field
+            .split_once(',')
+            .is_some_and(|(whole, rest)| rest.len() == 3 && !whole.trim_start_matches('-').starts_with('0'))
+    };
+    let mut with_commas =
+        rows.iter().flat_map(|row| &row.1).filter(|field| field.contains(',') && starts_as_number(field)).peekable();
+    if let Some(first) = with_commas.peek().map(|field| quoted(field)).filter(|_| with_commas.all(is_thousands)) {
+        columns.note = Some(format!("the comma in {first} is read as a decimal one, not as parting thousands"));
+    }
     let has_decimal_commas = check_decimal_marks(rows, delimiter.is_some() || columns.is_named)?;
 
     let blank_lines: Vec<_> =
@@ -100,7 +116,7 @@ impl Columns {
         if let Some((line, header)) = named {
             if header.len() != count {
                 let cause = format!(
-                    "this row has {count} fields, and the header on line {line} has {}; a decimal comma needs semicolons between the fields",
+                    "this row has {count} fields, and the header on line {line} has {}; a cell is empty, or a decimal comma was taken to part two",
                     header.len()
                 );
                 return Err(Fault::at(rows[0].0, cause));
@@ -133,7 +149,13 @@ impl Columns {
             weight: None,
             is_named: false,
             hint,
-            note: None,
+            note: (count == 3
+                && rows.len() > 2
+                && rows.iter().zip(1..).all(|(row, number)| row.1[0].parse() == Ok(f64::from(number))))
+            .then(|| {
+                "the first column counts 1, 2, 3 and is read as x; name the columns x and y in a header if it is not"
+                    .into()
+            }),
         })
     }
 

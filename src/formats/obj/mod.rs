@@ -1,5 +1,6 @@
 //! Wavefront OBJ: free-form surfaces and polygons.
 
+mod body;
 mod free_form;
 mod polygons;
 mod write;
@@ -17,7 +18,7 @@ use crate::Model;
 use crate::spline::MAX_COORDINATE;
 
 /// Statements that say nothing of the shape.
-const IGNORED: [&str; 17] = [
+const IGNORED: [&str; 16] = [
     "g",
     "o",
     "s",
@@ -34,7 +35,6 @@ const IGNORED: [&str; 17] = [
     "trace_obj",
     "ctech",
     "stech",
-    "vp",
 ];
 
 /// Whether some line starts as an OBJ's geometry does.
@@ -79,8 +79,9 @@ pub(super) fn read(text: &str) -> Result<Model, Fault> {
         statement.clear();
     }
 
-    let mut model = free_form.finish()?;
-    model.polygons = polygons.finish(&points)?;
+    let polygons = polygons.finish(&points)?;
+    let mut model = free_form.finish(!polygons.triangles.is_empty())?;
+    model.polygons = polygons;
     if model.faces().is_empty() && !model.polygons.triangles.is_empty() {
         // Polygon files follow the custom of graphics programs, and surface files that of CAD.
         model.up = DVec3::Y;

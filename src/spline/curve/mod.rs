@@ -86,7 +86,22 @@ impl Curve {
         if self.is_bezier() || (start..=end).contains(&t) { Ok(()) } else { Err(SplineError::NotInside { t, domain }) }
     }
 
-    #[cfg(feature = "render")]
+    /// With its control points moved by `map`, which is exact for an affine map.
+    pub(crate) fn mapped(&self, map: impl Fn(DVec3) -> DVec3) -> Result<Self, SplineError> {
+        let points = Control::new(self.points().iter().copied().map(map).collect(), self.points().len())?.points;
+        Ok(Self::from_parts(self.knots.clone(), Control { points, weights: self.control.weights.clone() }))
+    }
+
+    /// The first and the last control point, which are the ends of a clamped curve.
+    pub(crate) fn ends(&self) -> [DVec3; 2] {
+        [self.points()[0], self.points()[self.points().len() - 1]]
+    }
+
+    pub(crate) fn move_end(&mut self, end: usize, to: DVec3) {
+        let last = self.points().len() - 1;
+        self.control.points[end * last] = to;
+    }
+
     pub(crate) fn seen_from_above(&self) -> Self {
         let mut flat = self.clone();
         flat.control.points.iter_mut().for_each(|point| point.z = 0.0);

@@ -38,6 +38,13 @@ impl Curve {
         )
     }
 
+    /// Rising parameters from the first to the last, between which no coordinate both rises and falls.
+    pub(crate) fn monotone_breaks(&self) -> Vec<f64> {
+        let noise = 8.0 * f64::EPSILON * self.control_bounds().diagonal();
+        let parts = self.pieces(self.points()[0]).flat_map(|piece| piece.monotone_parts(noise));
+        parts.map(|part| part.range[0]).chain([self.knots.domain()[1]]).collect()
+    }
+
     /// The arc length, to about twelve digits.
     pub fn length(&self) -> f64 {
         let noise = 8.0 * f64::EPSILON * self.control_bounds().diagonal();

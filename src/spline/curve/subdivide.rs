@@ -47,17 +47,29 @@ impl Curve {
         Ok([before, after])
     }
 
+    /// The same curve run backwards, over the same domain.
+    pub(crate) fn reversed(&self) -> Self {
+        let recipe = (0..self.points().len()).rev().map(|index| (index, index, 0.0));
+        Self::from_parts(self.knots.reversed(), self.control.blended(recipe))
+    }
+
+    /// Only the knots and control points that act on `range`, which becomes the domain.
+    pub(crate) fn part(&self, range: [f64; 2]) -> Self {
+        let (knots, first) = self.knots.part(range);
+        let recipe = (first..first + knots.point_count()).map(|index| (index, index, 0.0));
+        Self::from_parts(knots, self.control.blended(recipe))
+    }
+
     /// The part over `range`, with knots that make it begin and end at control points.
-    pub(super) fn clamped(&self, range: [f64; 2]) -> Self {
-        let mut curve = self.clone();
+    pub(crate) fn clamped(&self, range: [f64; 2]) -> Self {
+        let mut curve = self.part(range);
         for t in range {
             while let Ok(finer) = curve.insert_knot(t) {
                 curve = finer;
             }
         }
-        let (knots, first) = curve.knots.part(range);
-        let recipe = (first..first + knots.point_count()).map(|index| (index, index, 0.0));
-        Self::from_parts(knots.closed_at_ends(), curve.control.blended(recipe))
+        let part = curve.part(range);
+        Self::from_parts(part.knots.closed_at_ends(), part.control)
     }
 
     /// The control points after `depth` rounds of halving: m·2ⁿ + 1 of them for a Bézier curve of

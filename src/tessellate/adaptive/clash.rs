@@ -24,10 +24,7 @@ pub(super) struct Suspect {
 impl Sheet<'_> {
     pub fn suspects(&self) -> Vec<Suspect> {
         let hash = |vertex: u32| FxBuildHasher.hash_one(position_key(self.position(vertex)));
-        let border = std::iter::successors(Some(0), |&vertex| {
-            Some(self.mesh.to(self.mesh.spoke(vertex))).filter(|&next| next != 0)
-        });
-        let border: Vec<(u32, u64)> = border.map(|vertex| (vertex, hash(vertex))).collect();
+        let border: Vec<(u32, u64)> = self.rim.vertices().map(|vertex| (vertex, hash(vertex))).collect();
         let mut places = FxHashMap::<u64, usize>::default();
         border.iter().for_each(|&(_, place)| *places.entry(place).or_default() += 1);
 

@@ -104,15 +104,15 @@ impl Divider<'_> {
 
     fn station(&self, t: f64) -> Station {
         let view = |(stretch, gauge): &(&EdgeUse, Gauge)| {
-            let ([from, to], uv) =
-                (stretch.run_along_edge(), gauge.chart.on_side(stretch.side, stretch.on_side(self.edge, t)));
+            let ([from, to], s) = (stretch.run_along_edge(), stretch.on_side(self.edge, t));
+            let (uv, heading) = (gauge.chart.along(stretch, s), gauge.chart.heading(stretch, s));
             Site::with_jet(
                 gauge.chart,
                 uv,
                 #[inline(always)]
                 |site, jet| View {
                     vertex: gauge.vertex_from(site, jet),
-                    tangent: [jet.du, jet.dv][stretch.side.along()].normalize_or_zero() * (to - from).signum(),
+                    tangent: (jet.du * heading.x + jet.dv * heading.y).normalize_or_zero() * (to - from).signum(),
                 },
             )
         };
@@ -125,7 +125,11 @@ impl Divider<'_> {
         for (((_, gauge), a), b) in self.uses.iter().zip(&from.views).zip(&to.views) {
             let (start, end) = (&a.vertex.site, &b.vertex.site);
             let margin =
-                if self.uses.len() == 1 && (is_slanted(start) || is_slanted(end)) { SLANT_MARGIN } else { 1.0 };
+                if self.uses.len() == 1 && self.uses[0].0.side().is_some() && (is_slanted(start) || is_slanted(end)) {
+                    SLANT_MARGIN
+                } else {
+                    1.0
+                };
             load = load
                 .max(margin * gauge.border_load(end.point - start.point, a.tangent, b.tangent))
                 .max(gauge.chord(start, end).load());

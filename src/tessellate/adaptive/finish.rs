@@ -27,9 +27,9 @@ impl Sheet<'_> {
         let mut prover = Prover::new(self.gauge.chart, limits.tolerance);
         if limits.tolerance.is_infinite() {
             let corners = |triangle| self.mesh.triangle(triangle).map(|vertex| *self.site(vertex));
-            return prover.survey(self.live_triangles().map(corners), budget);
+            return Ok(prover.survey(self.live_triangles().map(corners), budget)?.max(self.rim_error()));
         }
-        while self.prove(&mut prover, limits.tolerance, budget)? {
+        while self.prove(&mut prover, limits.tolerance, budget)? || self.tighten_rim(limits.tolerance, budget)? {
             self.advance(budget)?;
         }
         let bound = |triangle: u32| match self.status[triangle as usize] {
@@ -38,7 +38,7 @@ impl Sheet<'_> {
             }
             _ => prover.bound_anyway(self.sites(self.mesh.triangle(triangle))),
         };
-        Ok(self.live_triangles().map(bound).fold(0.0, f64::max))
+        Ok(self.live_triangles().map(bound).fold(self.rim_error(), f64::max))
     }
 
     /// Whether any triangle failed.

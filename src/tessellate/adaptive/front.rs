@@ -72,6 +72,10 @@ impl Sheet<'_> {
         let Some(apex) = self.apex_for(base) else { return false };
         let apex = self.closing_gaps(base, apex);
         let Some((half, on_edge)) = self.locate(base, apex.site.uv) else { return false };
+        // The way to the border was only held against the unit square's.
+        if self.border.panel.is_trimmed && self.encroached(half, &apex).is_some() {
+            return false;
+        }
         let start = self.mesh.from(base);
         let vertex = self.add_vertex(apex);
         if on_edge {

@@ -14,12 +14,14 @@ mod rim;
 mod sheet;
 mod status;
 mod triangulation;
+mod trimmed;
 
 use rayon::prelude::*;
 
 use self::clash::Suspect;
 use self::divide::Divider;
 use self::sheet::{Front, Layout, Sheet};
+pub(super) use self::trimmed::Gridded;
 use super::border::{Border, Divisions, least_segments};
 use super::budget::{Budget, Halt};
 use super::gauge::Gauge;
@@ -37,6 +39,9 @@ const PASS: f64 = 0.975;
 /// Panels that lie on top of each other clash however often they are split.
 const CLASH_ROUNDS: usize = 12;
 
+/// A trimmed panel that still has to start again after this many rounds is given up.
+const RESTART_ROUNDS: usize = 60;
+
 /// A panel between rounds.
 #[derive(Default)]
 struct Filled {
@@ -46,6 +51,10 @@ struct Filled {
     edge_splits: Vec<(EdgeId, f64)>,
     suspects: Vec<Suspect>,
     has_clashed: bool,
+    /// Whether its border has points that its mesh had no room for.
+    must_restart: bool,
+    /// How many triangles it has thrown away since the last round.
+    scrapped: usize,
 }
 
 pub(super) fn tessellate(
@@ -89,6 +98,12 @@ pub(super) fn tessellate(
 
         stale.fill(false);
         for (index, panel) in panels.iter_mut().enumerate() {
+            budget.refund(std::mem::take(&mut panel.scrapped));
+            stale[index] |= panel.must_restart;
+            if panel.must_restart && round >= RESTART_ROUNDS {
+                *panel = Filled { bound: f64::INFINITY, ..Filled::default() };
+                stale[index] = false;
+            }
             for (edge, t) in panel.edge_splits.drain(..) {
                 divisions[edge.index()].push(t);
                 let others = topology.edges[edge.index()].uses.iter().map(|at| at.0);
@@ -122,20 +137,20 @@ impl Filled {
         budget: &Budget,
     ) -> Result<(), Halt> {
         let gauge = Gauge::new(border.chart, limits);
-        let before = self.layout.as_ref().map_or(0, |layout| layout.mesh.triangle_count());
-        let sheet = match self.layout.take() {
-            Some(layout) => Some(Sheet::resume(border, &gauge, layout)).and_then(|mut sheet| {
-                self.has_clashed |= !clashes.is_empty();
-                sheet.allows_chords = !self.has_clashed;
-                let agrees = sheet.catch_up(divisions);
-                clashes.iter().for_each(|&ends| sheet.separate(ends));
-                agrees.then_some(sheet)
-            }),
-            None => Sheet::start(border, &gauge, divisions, expected).map(|mut sheet| {
-                sheet.front.extend((0..sheet.vertices.len() as u32).map(Front::Border));
-                sheet
-            }),
-        };
+        let mut before = self.layout.as_ref().map_or(0, |layout| layout.mesh.triangle_count());
+        let is_new = self.layout.is_none();
+        let mut sheet = self.layout.take().map(|layout| Sheet::resume(border, &gauge, layout)).and_then(|mut sheet| {
+            self.has_clashed |= !clashes.is_empty();
+            sheet.allows_chords = !self.has_clashed;
+            let agrees = sheet.catch_up(divisions);
+            clashes.iter().for_each(|&ends| sheet.separate(ends));
+            agrees.then_some(sheet)
+        });
+        if sheet.is_none() && (is_new || border.panel.is_trimmed) {
+            self.scrapped += std::mem::take(&mut before);
+            sheet = Sheet::start(border, &gauge, divisions, expected);
+            sheet.iter_mut().for_each(|sheet| sheet.front.extend((0..sheet.vertices.len() as u32).map(Front::Border)));
+        }
         let Some(mut sheet) = sheet else {
             *self = Self { bound: f64::INFINITY, ..Self::default() };
             return Ok(());
@@ -145,7 +160,12 @@ impl Filled {
         self.mesh = sheet.to_mesh();
         self.suspects = sheet.suspects();
         self.edge_splits = std::mem::take(&mut sheet.edge_splits);
-        self.layout = Some(sheet.suspend());
+        self.must_restart = sheet.must_restart;
+        if sheet.must_restart {
+            self.scrapped += sheet.mesh.triangle_count();
+        } else {
+            self.layout = Some(sheet.suspend());
+        }
         Ok(())
     }
 }

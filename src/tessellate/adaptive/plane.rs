@@ -6,14 +6,6 @@ use crate::tessellate::form::Form;
 use crate::tessellate::gauge::Vertex;
 use crate::tessellate::site::Site;
 
-/// A pole's side is moved this far out of the unit square for triangulating. Edges to it then run
-/// along one parameter line, as they do on the surface.
-const POLE_DISTANCE: f64 = 1e7;
-
-pub(super) fn in_plane(site: &Site) -> DVec2 {
-    site.uv + site.pole.outward(site.uv) * POLE_DISTANCE
-}
-
 /// Where a vertex seems to be from `viewer`: for a pole, where the edge to it leaves the unit square.
 pub(super) fn as_seen_from(site: &Site, viewer: DVec2) -> DVec2 {
     let outward = site.pole.outward(site.uv);

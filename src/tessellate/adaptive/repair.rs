@@ -182,7 +182,7 @@ impl Sheet<'_> {
     }
 
     /// A border edge beside `half` that a new vertex on it would lie right against.
-    fn encroached(&self, half: u32, vertex: &Vertex) -> Option<u32> {
+    pub fn encroached(&self, half: u32, vertex: &Vertex) -> Option<u32> {
         let beside = [half].into_iter().chain(self.mesh.twin(half)).flat_map(|half| [next(half), previous(half)]);
         beside.filter(|&side| self.mesh.twin(side).is_none()).find(|&side| {
             let ([from, to], _) = flattened(&[self.vertex(self.mesh.from(side)), self.vertex(self.mesh.to(side))]);

@@ -21,6 +21,10 @@ impl Rim {
         Self((0..).zip(points).collect())
     }
 
+    pub fn vertices(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().map(|entry| entry.0)
+    }
+
     pub fn get(&self, vertex: u32) -> Option<&BorderPoint> {
         let first = self.0.get(vertex as usize).filter(|entry| entry.0 == vertex);
         first
@@ -38,10 +42,17 @@ impl Sheet<'_> {
         let t = t.unwrap_or_else(|| halfway(from.min(to), from.max(to), |t| edge.curve.point(t)));
         let mut point = self.border.point(stretch, edge, t);
         let (low, high) = (self.site(self.mesh.from(half)).uv, self.site(self.mesh.to(half)).uv);
-        if (point.uv - low).dot(high - point.uv) <= 0.0 {
+        let is_trim = self.border.stretch(stretch).0.side().is_none();
+        if !is_trim && (point.uv - low).dot(high - point.uv) <= 0.0 {
             point.uv = (low + high) / 2.0;
         }
-        if t == from || t == to || point.uv == low || point.uv == high || !self.mesh.can_split_edge(half, point.uv) {
+        if t == from || t == to || point.uv == low || point.uv == high {
+            return false;
+        }
+        if self.gauge.chart.pole_at(point.uv).exists() && is_trim || !self.mesh.can_split_edge(half, point.uv) {
+            if is_trim {
+                self.put_off(id, t);
+            }
             return false;
         }
         let vertex = self.add_vertex(border_vertex(self.gauge, &point));
@@ -54,17 +65,22 @@ impl Sheet<'_> {
     }
 
     /// The stretch and the model edge along a border half-edge, and the edge's parameters at the two ends.
-    fn border_run(&self, half: u32) -> Option<(usize, EdgeId, [f64; 2])> {
+    pub fn border_run(&self, half: u32) -> Option<(usize, EdgeId, [f64; 2])> {
         let (start, end) = (self.rim.get(self.mesh.from(half))?, self.rim.get(self.mesh.to(half))?);
         let (stretch, edge) = self.border.stretch(start.stretch);
-        let last = if end.stretch == start.stretch { end.t } else { edge?.range[usize::from(stretch.forward)] };
+        let last = if end.stretch == start.stretch && end.t != edge?.range[usize::from(!stretch.forward)] {
+            end.t
+        } else {
+            edge?.range[usize::from(stretch.forward)]
+        };
         Some((start.stretch, stretch.edge?, [start.t, last]))
     }
 
     /// Takes in the points that neighbours have added to shared edges.
     pub fn catch_up(&mut self, divisions: &Divisions) -> bool {
-        let mut vertex = 0;
-        loop {
+        // Each new point joins the list, and has its own edge looked at in turn.
+        let mut index = 0;
+        while let Some(&(vertex, _)) = self.rim.0.get(index) {
             let half = self.mesh.spoke(vertex);
             let missing = self.border_run(half).and_then(|(_, edge, [from, to])| {
                 let all = &divisions[edge.index()];
@@ -74,14 +90,12 @@ impl Sheet<'_> {
             });
             match missing {
                 Some(t) if !self.split_border(half, Some(t), None) => return false,
-                Some(_) => continue,
-                None => vertex = self.mesh.to(half),
-            }
-            if vertex == 0 {
-                self.edge_splits.clear();
-                return true;
+                Some(_) => {}
+                None => index += 1,
             }
         }
+        self.edge_splits.clear();
+        true
     }
 }
 

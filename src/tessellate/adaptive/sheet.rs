@@ -6,13 +6,14 @@ use std::collections::VecDeque;
 use glam::{DVec2, DVec3};
 
 use super::fit::Fitter;
-use super::plane::{flattened, in_plane};
+use super::plane::flattened;
 use super::rim::{Rim, border_vertex};
 use super::status::{Standing, Status};
 use super::triangulation::{Triangulation, next, previous};
 use crate::model::{EdgeId, Side};
 use crate::tessellate::border::{Border, Divisions};
 use crate::tessellate::gauge::{Gauge, Vertex};
+use crate::tessellate::outline::Outline;
 use crate::tessellate::site::Site;
 
 /// Flips at the start stop after this many rounds: where the metric varies, they may cycle.
@@ -53,11 +54,20 @@ pub(super) struct Sheet<'a> {
     pub front: VecDeque<Front>,
     /// Points that this sheet added to edges, which its neighbours have yet to get.
     pub edge_splits: Vec<(EdgeId, f64)>,
+    /// Whether some of those are not in its own mesh.
+    pub must_restart: bool,
     /// Whether a flip may join two border vertices.
     pub allows_chords: bool,
     pub fitter: RefCell<Fitter>,
     /// Room for lists of half-edges.
     scratch: Vec<u32>,
+}
+
+/// How much the metric stretches u and v at these vertices, with the greater as 1.
+pub(super) fn mean_scale(vertices: &[Vertex]) -> DVec2 {
+    let regular = vertices.iter().filter(|vertex| vertex.site.regular);
+    let scale = regular.map(|vertex| DVec2::new(vertex.metric.uu, vertex.metric.vv).map(f64::sqrt)).sum::<DVec2>();
+    (scale / scale.max_element()).map(|share| share.max(1e-6))
 }
 
 impl<'a> Sheet<'a> {
@@ -68,26 +78,30 @@ impl<'a> Sheet<'a> {
         divisions: &Divisions,
         expected_triangles: usize,
     ) -> Option<Self> {
-        let points = border.points(|edge| &divisions[edge.index()]);
-        let mut vertices = Vec::with_capacity(points.len() + expected_triangles / 2);
-        vertices.extend(points.iter().map(|point| border_vertex(gauge, point)));
-        let plane: Vec<_> = vertices.iter().map(|vertex| in_plane(&vertex.site)).collect();
-        let regular = || vertices.iter().filter(|vertex| vertex.site.regular);
-        let scale =
-            regular().map(|vertex| DVec2::new(vertex.metric.uu, vertex.metric.vv).map(f64::sqrt)).sum::<DVec2>();
-        let scale = (scale / scale.max_element()).max(DVec2::splat(1e-6));
-        let corners = Side::ALL
-            .map(|side| points.iter().take_while(|point| border.stretch(point.stretch).0.side != side).count() as u32);
-        let mut mesh = Triangulation::of_border(plane.clone(), scale)
-            .or_else(|| Triangulation::of_border_by_fans(plane, corners))?;
-        mesh.reserve(expected_triangles / 2);
-        let mut status = Vec::with_capacity(points.len() + expected_triangles);
-        status.resize(mesh.triangle_count(), Status::NEW);
-
-        let mut sheet = Self::with(border, gauge, Layout { mesh, status, rim: Rim::new(points) }, vertices);
+        let mut sheet = if border.panel.is_trimmed {
+            Self::in_outline(border, gauge, Outline::new(border, |edge| &divisions[edge.index()]), Vec::new(), None)?
+        } else {
+            Self::in_rectangle(border, gauge, divisions)?
+        };
+        sheet.vertices.reserve(expected_triangles / 2);
+        sheet.mesh.reserve(expected_triangles / 2);
+        sheet.status.reserve(expected_triangles);
         sheet.flip_to_metric();
         (0..sheet.mesh.triangle_count() as u32).for_each(|triangle| sheet.assess(triangle));
         Some(sheet)
+    }
+
+    fn in_rectangle(border: Border<'a>, gauge: &'a Gauge<'a>, divisions: &Divisions) -> Option<Self> {
+        let points = border.points(|edge| &divisions[edge.index()]);
+        let vertices: Vec<_> = points.iter().map(|point| border_vertex(gauge, point)).collect();
+        let plane: Vec<_> = points.iter().map(|point| border.chart.in_plane(point.uv)).collect();
+        let corners = Side::ALL.map(|side| {
+            points.iter().take_while(|point| border.stretch(point.stretch).0.side() != Some(side)).count() as u32
+        });
+        let mesh = Triangulation::of_border(plane.clone(), mean_scale(&vertices))
+            .or_else(|| Triangulation::of_border_by_fans(plane, corners))?;
+        let status = vec![Status::NEW; mesh.triangle_count()];
+        Some(Self::with(border, gauge, Layout { mesh, status, rim: Rim::new(points) }, vertices))
     }
 
     pub fn resume(border: Border<'a>, gauge: &'a Gauge<'a>, layout: Layout) -> Self {
@@ -97,7 +111,7 @@ impl<'a> Sheet<'a> {
         Self::with(border, gauge, layout, vertices)
     }
 
-    fn with(
+    pub fn with(
         border: Border<'a>,
         gauge: &'a Gauge<'a>,
         Layout { mesh, status, rim }: Layout,
@@ -112,6 +126,7 @@ impl<'a> Sheet<'a> {
             rim,
             front: VecDeque::new(),
             edge_splits: Vec::new(),
+            must_restart: false,
             allows_chords: true,
             fitter: RefCell::default(),
             scratch: Vec::new(),

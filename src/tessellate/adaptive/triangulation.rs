@@ -1,9 +1,10 @@
-//! A triangulation of a rectangle that can be edited, and that refuses any edit that might leave a
+//! A triangulation of a panel that can be edited, and that refuses any edit that might leave a
 //! triangle flat or turned over.
 //!
 //! Half-edge `3t + k` runs from corner `k` of triangle `t` to the next, anticlockwise.
 
 use glam::DVec2;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::tessellate::gauge::smaller;
@@ -92,6 +93,17 @@ impl Triangulation {
             mesh.split_edge(half, vertex);
         }
         Some(mesh)
+    }
+
+    /// From the corners of anticlockwise triangles.
+    pub fn of_corners(points: Vec<DVec2>, corners: Vec<u32>) -> Self {
+        let ends = |half: u32| [corners[half as usize], corners[next(half) as usize]];
+        let halves: FxHashMap<_, _> = (0..corners.len() as u32).map(|half| (ends(half), half)).collect();
+        let twins = (0..corners.len() as u32)
+            .map(ends)
+            .map(|[from, to]| halves.get(&[to, from]).copied().unwrap_or(NONE))
+            .collect();
+        Self::from_parts(points, corners, twins)
     }
 
     fn from_parts(points: Vec<DVec2>, corners: Vec<u32>, twins: Vec<u32>) -> Self {
@@ -243,7 +255,7 @@ impl Triangulation {
             .all(|half| self.faces(next(half), point) && self.faces(previous(half), point))
     }
 
-    /// Replaces an edge by two through a new vertex. On the border, the vertex must be in line.
+    /// Replaces an edge by two through a new vertex. On the border, the vertex must be on that.
     pub fn split_edge(&mut self, half: u32, vertex: u32) {
         let rim = |half: u32| (self.from(half), self.twins[half as usize]);
         let (first, second, start) = (rim(next(half)), rim(previous(half)), self.from(half));

@@ -48,6 +48,9 @@ const MAX_DEPTH: u8 = 40;
 const MAX_CELLS: usize = 1500;
 const CELLS_PER_SPAN: usize = 32;
 
+/// For all of a panel's triangles that miss the target. After that, its size is the bound.
+const LENIENT_CELLS: usize = 400 * MAX_CELLS;
+
 /// A triangle seen to come this near to the target would take too many cells to prove.
 const HOPELESS: f64 = 0.995;
 
@@ -74,6 +77,8 @@ pub(super) struct Prover<'a> {
     target: f64,
     /// If the panel is a flat polygon, a bound for any mesh whose vertices are on it.
     flat: Option<f64>,
+    /// What is left of [`LENIENT_CELLS`].
+    spare_cells: usize,
 }
 
 /// The state of one triangle's proof.
@@ -111,8 +116,8 @@ impl pulp::WithSimd for Examine<'_, '_, '_> {
 impl<'a> Prover<'a> {
     pub fn new(chart: &'a Chart, tolerance: f64) -> Self {
         let flat = flat::distance_from_polygon(chart, FLAT * tolerance.min(SURVEY_FLOOR * chart.size) + chart.rounding);
-        let mut prover =
-            Self { chart, slopes: SlopeTree::new(chart), target: 0.0, flat: flat.map(|distance| 2.0 * distance) };
+        let flat = flat.map(|distance| 2.0 * distance);
+        let mut prover = Self { chart, slopes: SlopeTree::new(chart), target: 0.0, flat, spare_cells: LENIENT_CELLS };
         prover.retarget(tolerance);
         prover
     }
@@ -144,10 +149,16 @@ impl<'a> Prover<'a> {
 
     /// A bound for a triangle that has to stay, even if it is past the target.
     pub fn bound_anyway(&mut self, corners: [&Site; 3]) -> f64 {
+        if self.spare_cells == 0 {
+            return self.whole_chart(corners);
+        }
         if let Verdict::Within(bound) = self.prove(corners) {
             return bound;
         }
-        let found = self.triangle(corners, &mut Attempt { cells_left: 16 * MAX_CELLS, lenient: true, tip: None });
+        let mut attempt = Attempt { cells_left: (16 * MAX_CELLS).min(self.spare_cells), lenient: true, tip: None };
+        self.spare_cells -= attempt.cells_left;
+        let found = self.triangle(corners, &mut attempt);
+        self.spare_cells += attempt.cells_left;
         found.map_or(f64::INFINITY, |bound| bound + self.chart.rounding).min(self.whole_chart(corners))
     }
 

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 use smallvec::{SmallVec, smallvec};
 
 use super::rows::{self, Table};
+use super::trimmed::TrimDivisions;
 use crate::model::{Edge, Side};
 use crate::spline::Span;
 use crate::spline::bezier::mix;
@@ -42,7 +43,7 @@ pub(super) struct Grid<'a> {
 /// A grid with the tables to evaluate it.
 pub(super) struct Tabled<'a>(pub &'a Grid<'a>, pub [&'a Table; 2]);
 
-fn grid_lines(chart: &Chart, axis: usize, segments: usize) -> impl Iterator<Item = f64> + '_ {
+pub(super) fn grid_lines(chart: &Chart, axis: usize, segments: usize) -> impl Iterator<Item = f64> + '_ {
     let inside = move |span: &[f64]| {
         let (low, high) = (span[0], span[1]);
         (0..segments).map(move |line| mix(low, high, line as f64 / segments as f64))
@@ -51,7 +52,7 @@ fn grid_lines(chart: &Chart, axis: usize, segments: usize) -> impl Iterator<Item
 }
 
 /// The parameters at which any panel's grid lines meet an edge, between its ends.
-fn division(job: &Job, edge: &Edge, segments: usize) -> Vec<f64> {
+pub(super) fn division(job: &Job, edge: &Edge, segments: usize) -> Vec<f64> {
     if edge.is_exact {
         let inside = |span: Span| {
             (0..segments).map(move |line| mix(span.range[0], span.range[1], line as f64 / segments as f64))
@@ -62,7 +63,7 @@ fn division(job: &Job, edge: &Edge, segments: usize) -> Vec<f64> {
     let same = 1e-12 * (edge.range[1] - edge.range[0]);
     for &at in &edge.uses {
         let (stretch, chart, reach) = (job.topology.edge_use(at), &job.charts[at.0], job.topology.panels[at.0].reach);
-        let (axis, [from, to]) = (stretch.side.along(), stretch.run);
+        let (Some(axis), [from, to]) = (stretch.side().map(Side::along), stretch.run) else { continue };
         let on_side =
             grid_lines(chart, axis, segments).map(|line| mix(chart.ranges[axis][0], chart.ranges[axis][1], line));
         let is_new = |&t: &f64| {
@@ -87,18 +88,20 @@ fn division(job: &Job, edge: &Edge, segments: usize) -> Vec<f64> {
 }
 
 impl<'a> Grid<'a> {
-    pub fn new(job: &'a Job, panel: usize, segments: usize) -> Self {
+    pub fn new(job: &'a Job, panel: usize, segments: usize, trims: &TrimDivisions) -> Self {
         let border = job.border(panel);
         let chart = border.chart;
         let lines = [0, 1].map(|axis| grid_lines(chart, axis, segments).collect());
         let mut grid =
             Self { chart, segments, lines, ring: Vec::new(), places: Vec::new(), rim: None, is_pinched: false };
-        let points = border.points(|edge| division(job, &job.topology.edges[edge.index()], segments));
+        let points = border.points(|edge| {
+            trims.get(&edge).cloned().unwrap_or_else(|| division(job, &job.topology.edges[edge.index()], segments))
+        });
         grid.ring.reserve(points.len());
         grid.places.reserve(points.len() + 1);
         let mut rest = &points[..];
         for side in Side::ALL {
-            let count = rest.iter().take_while(|point| border.stretch(point.stretch).0.side == side).count();
+            let count = rest.iter().take_while(|point| border.stretch(point.stretch).0.side() == Some(side)).count();
             let is_exact = border.stretch(rest[0].stretch).1.is_some_and(|edge| edge.is_exact);
             grid.fit_side(side, &rest[..count], rest.get(count).unwrap_or(&points[0]), is_exact);
             rest = &rest[count..];

@@ -1,19 +1,22 @@
 //! The uniform mesher: the same grid on every knot span, and the search for the coarsest that will do.
 
+mod cells;
 mod grid;
 mod rows;
+mod trimmed;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use self::grid::{Grid, Tabled};
+use self::cells::Cells;
+use self::grid::Tabled;
 use self::rows::Table;
 use super::Job;
 use super::bound::{Prover, Verdict};
 use super::budget::{Budget, Halt};
 use super::gauge::{Gauge, triangle_load};
 use super::limits::Limits;
-use super::piece::assemble;
+use super::piece::{Piece, assemble};
 use crate::mesh::Mesh;
 
 /// The grid whose estimated loads give the search its start.
@@ -32,13 +35,16 @@ pub(super) fn triangle_count(job: &Job, segments: f64) -> f64 {
 
 /// For each panel, about how many segments it needs.
 pub(super) fn needs(job: &Job, limits: &Limits) -> Vec<f64> {
+    let trims = trimmed::divisions(job, TRIAL_SEGMENTS);
     let need = |panel: usize| {
         let gauge = Gauge::new(&job.charts[panel], &job.attainable(panel, limits));
         let load = |[a, b, c]: [super::site::Site; 3]| {
             let chords = [gauge.chord(&a, &b), gauge.chord(&b, &c), gauge.chord(&c, &a)];
             triangle_load(if checks_stretch(limits) { chords } else { chords.map(|chord| chord.unstretched()) })
         };
-        TRIAL_SEGMENTS as f64 * Grid::new(job, panel, TRIAL_SEGMENTS).sites().map(load).fold(0.0, f64::max).sqrt()
+        let cells = Cells::new(job, panel, TRIAL_SEGMENTS, &trims);
+        TRIAL_SEGMENTS as f64
+            * cells.sites().map(load).fold(cells.rim_error() / job.attainable(panel, limits).tolerance, f64::max).sqrt()
     };
     (0..job.charts.len()).into_par_iter().map(need).collect()
 }
@@ -50,14 +56,16 @@ fn checks_stretch(limits: &Limits) -> bool {
 /// The mesh with the given segments, and each panel's error bound.
 pub(super) fn fixed(job: &Job, limits: &Limits, segments: usize, budget: &Budget) -> Result<(Mesh, Vec<f64>), Halt> {
     let grids = grids(job, segments, budget)?;
-    let bound = |(panel, grid): (usize, &Grid)| {
+    let bound = |(panel, grid): (usize, &Cells)| {
         let tolerance = job.attainable(panel, limits).tolerance;
-        let mut prover = Prover::new(grid.chart, tolerance);
+        let mut prover = Prover::new(&job.charts[panel], tolerance);
         match prove(grid, segments, &mut prover, tolerance, budget)? {
             Some(bound) => Ok(bound),
             None if grid.triangle_count() == 0 => Ok(f64::INFINITY),
-            None if grid.is_pinched => Ok(quick_bound(grid, segments, &prover)),
-            None => Ok(prover.survey(grid.sites(), budget)?.min(quick_bound(grid, segments, &prover))),
+            None if grid.is_pinched() => Ok(grid.quick_bound(segments, &prover)),
+            None => {
+                Ok(prover.survey(grid.sites(), budget)?.max(grid.rim_error()).min(grid.quick_bound(segments, &prover)))
+            }
         }
     };
     let bounds = grids.par_iter().enumerate().map(bound).collect::<Result<_, _>>()?;
@@ -70,8 +78,17 @@ pub(super) fn coarsest(job: &Job, limits: &Limits, needs: &[f64], budget: &Budge
     let neediest = |panels: &mut dyn Iterator<Item = usize>| panels.max_by(|&a, &b| needs[a].total_cmp(&needs[b]));
     let (mut too_few, mut panel) = (0, neediest(&mut (0..needs.len())).unwrap_or(0));
     loop {
-        let passes =
-            |segments| Ok(check(job, panel, &Grid::new(job, panel, segments), segments, limits, budget)?.is_some());
+        let passes = |segments| {
+            Ok(check(
+                job,
+                panel,
+                &Cells::new(job, panel, segments, &trimmed::divisions(job, segments)),
+                segments,
+                limits,
+                budget,
+            )?
+            .is_some())
+        };
         let segments = least(too_few, needs[panel].ceil() as usize, most, passes)?;
         let grids = grids(job, segments, budget)?;
         let check = |(panel, grid)| check(job, panel, grid, segments, limits, budget);
@@ -116,60 +133,82 @@ fn least(
     if enough > most { Err(Halt::OverBudget) } else { Ok(enough) }
 }
 
-fn grids<'a>(job: &'a Job, segments: usize, budget: &Budget) -> Result<Vec<Grid<'a>>, Halt> {
-    let grids: Vec<_> = (0..job.charts.len()).into_par_iter().map(|panel| Grid::new(job, panel, segments)).collect();
-    if grids.iter().map(Grid::triangle_count).sum::<usize>() > budget.limit() {
+fn grids<'a>(job: &'a Job, segments: usize, budget: &Budget) -> Result<Vec<Cells<'a>>, Halt> {
+    let trims = trimmed::divisions(job, segments);
+    let grids: Vec<_> =
+        (0..job.charts.len()).into_par_iter().map(|panel| Cells::new(job, panel, segments, &trims)).collect();
+    if grids.iter().map(Cells::triangle_count).sum::<usize>() > budget.limit() {
         Err(Halt::OverBudget)
     } else {
         Ok(grids)
     }
 }
 
-fn mesh(job: &Job, grids: &[Grid], segments: usize, budget: &Budget) -> Result<Mesh, Halt> {
+fn mesh<'a>(job: &Job, grids: &'a [Cells<'a>], segments: usize, budget: &Budget) -> Result<Mesh, Halt> {
     let mut tables = FxHashMap::default();
     for degree in job.charts.iter().flat_map(|chart| chart.patches[0].degree) {
         tables.entry(degree).or_insert_with(|| Table::new(degree, segments));
     }
-    let pieces: Vec<_> =
-        grids.iter().map(|grid| Tabled(grid, grid.chart.patches[0].degree.map(|degree| &tables[&degree]))).collect();
-    Ok(Mesh { segments: Some(segments), ..assemble(job.topology, &pieces.iter().collect::<Vec<_>>(), budget)? })
+    let (empty, tabled) = (Mesh::default(), |cells: &'a Cells<'a>| match cells {
+        Cells::Whole(grid) => Some(Tabled(grid, grid.chart.patches[0].degree.map(|degree| &tables[&degree]))),
+        Cells::Trimmed(_) => None,
+    });
+    let tabled: Vec<_> = grids.iter().map(tabled).collect();
+    let pieces = grids.iter().zip(&tabled).map(|pair| match pair {
+        (_, Some(grid)) => grid as &dyn Piece,
+        (Cells::Trimmed(Some(gridded)), _) => &gridded.mesh,
+        _ => &empty,
+    });
+    Ok(Mesh { segments: Some(segments), ..assemble(job.topology, &pieces.collect::<Vec<_>>(), budget)? })
 }
 
 /// The grid's error bound, if it keeps all the limits.
 fn check(
     job: &Job,
     panel: usize,
-    grid: &Grid,
+    grid: &Cells,
     segments: usize,
     limits: &Limits,
     budget: &Budget,
 ) -> Result<Option<f64>, Halt> {
     let limits = job.attainable(panel, limits);
-    let gauge = Gauge::new(grid.chart, &limits);
+    let gauge = Gauge::new(&job.charts[panel], &limits);
     let is_slack =
         |sites: [super::site::Site; 3]| (0..3).all(|k| gauge.chord(&sites[k], &sites[(k + 1) % 3]).stretch <= 0.995);
     if checks_stretch(&limits) && !grid.sites().all(is_slack) {
         return budget.advance(0).map(|()| None);
     }
-    prove(grid, segments, &mut Prover::new(grid.chart, limits.tolerance), limits.tolerance, budget)
+    // A face that cannot be meshed must not drive the search to the budget.
+    if matches!(grid, Cells::Trimmed(None)) && segments >= SAFE_SEGMENTS {
+        return Ok(Some(f64::INFINITY));
+    }
+    if matches!(grid, Cells::Trimmed(Some(_))) && limits.tolerance.is_infinite() {
+        return Ok(Some(
+            Prover::new(&job.charts[panel], limits.tolerance).survey(grid.sites(), budget)?.max(grid.rim_error()),
+        ));
+    }
+    prove(grid, segments, &mut Prover::new(&job.charts[panel], limits.tolerance), limits.tolerance, budget)
 }
 
 /// A bound within the tolerance, if there is one: the quick one where that is enough.
 fn prove(
-    grid: &Grid,
+    grid: &Cells,
     segments: usize,
     prover: &mut Prover,
     tolerance: f64,
     budget: &Budget,
 ) -> Result<Option<f64>, Halt> {
-    let quick = quick_bound(grid, segments, prover);
-    if grid.triangle_count() == 0 || (grid.is_pinched && quick > tolerance) {
+    let quick = grid.quick_bound(segments, prover);
+    if grid.triangle_count() == 0 || (grid.is_pinched() && quick > tolerance) {
+        return Ok(None);
+    }
+    if grid.rim_error() > tolerance || tolerance.is_infinite() && quick.is_infinite() {
         return Ok(None);
     }
     if quick <= tolerance {
         return Ok(Some(quick));
     }
-    let mut bound = 0.0f64;
+    let mut bound = grid.rim_error();
     for (count, sites) in grid.sites().enumerate() {
         match prover.prove(sites.each_ref()) {
             Verdict::Within(found) => bound = bound.max(found),
@@ -180,8 +219,4 @@ fn prove(
         }
     }
     Ok(Some(bound))
-}
-
-fn quick_bound(grid: &Grid, segments: usize, prover: &Prover) -> f64 {
-    prover.quick_bound(segments).min(grid.chart.size + grid.chart.rounding) + grid.gap()
 }

@@ -63,6 +63,9 @@ impl Viewer {
 
     fn send(&mut self, events: impl Into<Vec<Event>>) {
         self.frame(RawInput { events: events.into(), ..RawInput::default() });
+        while !self.state.held_events.is_empty() {
+            self.frame(RawInput::default());
+        }
     }
 
     #[track_caller]

@@ -95,7 +95,7 @@ fn join(ui: &mut Ui, editor: &mut Editor) -> Result<(), String> {
     row(ui, &format!("Join to {}", editor.active), |ui| ui.label(text));
     let grades = [Continuity::C0, Continuity::G1, Continuity::C1, Continuity::G2, Continuity::C2];
     let clicked = row(ui, "Make it", |ui| {
-        ui.spacing_mut().item_spacing.x = 4.0;
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (3.0, 4.0);
         grades.map(|grade| ui.button(format!("{grade:?}")).clicked().then_some(grade))
     });
     clicked.into_iter().flatten().try_for_each(|grade| editor.smooth(grade))

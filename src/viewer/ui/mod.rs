@@ -45,6 +45,7 @@ pub(super) fn context() -> Context {
 /// One frame.
 pub(super) fn run(state: &mut State, mut input: RawInput) -> FullOutput {
     state.receive();
+    hold_back_events(state, &mut input);
     take_shortcuts(state, &mut input);
     if !input.dropped_files.is_empty() {
         state.open_files(input.dropped_files.iter().map(|file| file.path().into()).collect());
@@ -57,6 +58,16 @@ pub(super) fn run(state: &mut State, mut input: RawInput) -> FullOutput {
     }
     state.order();
     output
+}
+
+/// egui misses a click on a slider that begins and ends within one slow frame, so a press ends a frame's input.
+fn hold_back_events(state: &mut State, input: &mut RawInput) {
+    input.events.splice(..0, std::mem::take(&mut state.held_events));
+    let press = input.events.iter().position(|event| matches!(event, Event::PointerButton { pressed: true, .. }));
+    state.held_events = input.events.split_off(press.map_or(input.events.len(), |press| press + 1));
+    if !state.held_events.is_empty() {
+        state.window.request_repaint();
+    }
 }
 
 /// Keys are commands, unless something is being typed or asked. egui does not get those, or Tab would

@@ -116,6 +116,12 @@ impl Pair<'_> {
             let at = if is_inside(0) && is_inside(1) { first.at } else { self.snapped(first.at) };
             return self.intersection(at, false);
         }
+        if (0..2).all(|side| self.stays(side, [first.at[side], last.at[side]], COHESION * self.noise))
+            && first.at.distance(last.at) > SAME_CROSSING
+        {
+            // A curve that rests there is met where it arrives.
+            return self.intersection(self.snapped(first.at), true);
+        }
         let is_end = |at: &DVec2| (0..2).any(|side| self.curves[side].knots.domain().contains(&at[side]));
         let at_end = [first, last].into_iter().map(|contact| self.snapped(contact.at)).find(is_end);
         let at = at_end

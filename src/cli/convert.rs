@@ -1,0 +1,45 @@
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::{Done, input, report};
+use crate::formats::ending;
+use crate::{Error, Model};
+
+#[derive(clap::Args)]
+#[command(after_help = "OBJ holds any model. JSON is NURBS-Python's, and holds surfaces with their trims, or curves. \
+.bpt holds untrimmed surfaces without weights, as Bézier patches.")]
+pub(super) struct Arguments {
+    #[arg(value_name = "MODEL", required = true, help = input::MODEL_HELP)]
+    models: Vec<PathBuf>,
+    /// The new file: .obj, .json or .bpt
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(Arguments { models, output, json }: &Arguments) -> Result<Done, Error> {
+    input::check_is_not_an_input(output, models)?;
+    let mut model = input::load_all(models)?;
+    let skipped = report::unread_faces(&model);
+    let is_only_surfaces = model.sound_faces().all(|face| face.loops().is_empty())
+        && model.curves().is_empty()
+        && model.polygons.triangles.is_empty();
+    if ending(output).as_deref() == Some("bpt") && is_only_surfaces && model.writer_for(output).is_err() {
+        let patches = Model::new(model.sound_faces().flat_map(|face| face.surface().bezier_patches()));
+        if patches.writer_for(output).is_ok() {
+            report::to_stderr(&format!(
+                "note: .bpt has no knots, so each knot span becomes a patch: {} in all",
+                patches.faces().len()
+            ));
+            model = patches;
+        }
+    }
+    model.write(output)?;
+    let (faces, curves) = (model.sound_faces().count(), model.curves().len());
+    let rows = [("faces", faces.to_string()), ("curves", curves.to_string()), ("wrote", output.display().to_string())];
+    report::print(*json, &json!({ "faces": faces, "curves": curves, "skipped_faces": skipped }), &rows)?;
+    Ok(if skipped == 0 { Done::Fully } else { Done::WithShortfalls })
+}

@@ -1,0 +1,92 @@
+//! Tells a file's format from its contents, and has it read.
+
+use super::text::{self, Fault, Line};
+use super::{bez, bpt, bzs, curves, geomview, newell, numbers, nurbs_python, obj, ply, stl};
+use crate::{Mesh, Model};
+
+const KNOWN: &str =
+    "Loftsman reads .bpt, .bzs, .bez, Newell's format, OBJ, NURBS-Python's JSON, PLY, STL and lists of points";
+
+type Reader = fn(&str) -> Result<Model, Fault>;
+
+fn of_polygons(polygons: Mesh) -> Model {
+    let mut model = Model::new([]);
+    model.polygons = polygons;
+    model
+}
+
+/// `name` only helps to say what is wrong with a file that fits no format.
+pub(super) fn model(bytes: &[u8], name: &str) -> Result<Model, Fault> {
+    let (format, mut model) = if ply::recognises(bytes) {
+        ("ply", of_polygons(ply::read(bytes)?))
+    } else if stl::is_binary(bytes) {
+        ("stl", of_polygons(stl::read_binary(bytes)?))
+    } else {
+        let is_stl = name.to_ascii_lowercase().ends_with(".stl");
+        let text = text::decode(bytes).map_err(|fault| {
+            if is_stl { stl::miscount(bytes) } else { Fault::whole(format!("{}; {KNOWN}", fault.cause)) }
+        })?;
+        let (format, read) = reader(&text).unwrap_or(("points", points));
+        (format, read(&text)?)
+    };
+    if model.faces().is_empty() && model.polygons.triangles.is_empty() && model.curves.is_empty() {
+        return Err(Fault::whole("the file holds no surface, curve or polygon"));
+    }
+    model.format = Some(format);
+    Ok(model)
+}
+
+/// The name and the reader of the model format that a text is in, if it is in one.
+pub(super) fn reader(text: &str) -> Option<(&'static str, Reader)> {
+    let mut data = text::lines(text).skip_while(|line| !line.starts_with_number());
+    // A line that cannot be parted is left to the reader to complain of.
+    let fields = |line: Line| line.fields().map_or(line.words().count(), Iterator::count);
+    let (first, second) = (data.next(), data.next());
+    let starts_with_count = first.is_some_and(|line| {
+        line.text.trim_end_matches([',', ';']).parse::<f64>().is_ok_and(|count| count.fract() == 0.0)
+    });
+    Some(match second.map_or(0, fields) {
+        _ if curves::json::recognises(text) => return None,
+        _ if nurbs_python::recognises(text) => ("json", nurbs_python::read),
+        _ if text::lines(text).take(3).any(|line| line.text.eq_ignore_ascii_case("ply")) => {
+            ("ply", |text| ply::read(text.as_bytes()).map(of_polygons))
+        }
+        _ if stl::is_text(text) => ("stl", |text| stl::read_text(text).map(of_polygons)),
+        _ if geomview::recognises(text) => ("geomview", geomview::read),
+        _ if obj::recognises(text) => ("obj", obj::read),
+        _ if first.is_some_and(bzs::is_header) && data.nth(1).is_some() => {
+            ("bzs", |text| bzs::read(&numbers::words(text)?))
+        }
+        12 if starts_with_count => ("bez", |text| bez::read(&numbers::words(text)?)),
+        15..=17 if starts_with_count => ("newell", |text| newell::read(&numbers::words(text)?)),
+        3 if starts_with_count && numbers::words(text).and_then(|words| bez::read(&words)).is_ok() => {
+            ("bez", |text| bez::read(&numbers::words(text)?))
+        }
+        count if starts_with_count && count > 2 && count % 3 != 2 => ("bez", |text| bez::read(&numbers::words(text)?)),
+        _ if starts_with_count
+            || numbers::words(text)
+                .and_then(|words| bpt::read(&words))
+                .is_ok_and(|model| !model.faces().is_empty()) =>
+        {
+            ("bpt", |text| bpt::read(&numbers::words(text)?))
+        }
+        _ => return None,
+    })
+}
+
+fn points(text: &str) -> Result<Model, Fault> {
+    let is_saved = curves::json::recognises(text);
+    let is_prose = !is_saved && text.chars().take(400).filter(|c| c.is_alphabetic()).count() * 3 > text.len().min(400);
+    let curves::Sketches { all, notes } = curves::read(text, None).map_err(|fault| match text::lines(text).next() {
+        None => Fault::whole("the file is empty"),
+        Some(_) if is_prose => Fault::whole(format!("the format is not known; {KNOWN}")),
+        Some(_) => fault,
+    })?;
+    let curves = all.iter().filter(|sketch| sketch.points.len() > 1).map(|sketch| sketch.curve().map_err(Fault::whole));
+    let mut model = Model::new([]).with_curves(curves.collect::<Result<Vec<_>, _>>()?);
+    model.warnings = notes;
+    model
+        .warnings
+        .extend((!is_saved).then(|| "this is a list of points, and is read as the control points of a curve".into()));
+    Ok(model)
+}

@@ -1,0 +1,70 @@
+//! STL, binary and as text.
+
+mod write;
+
+use glam::{DVec3, Vec3};
+
+pub(super) use self::write::write;
+use super::text::{self, Fault};
+use crate::Mesh;
+
+const HEADER: usize = 84;
+const TRIANGLE: usize = 50;
+
+fn announced(bytes: &[u8]) -> Option<u64> {
+    Some(u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?).into())
+}
+
+/// By its length, since a binary file may start with `solid` too.
+pub(super) fn is_binary(bytes: &[u8]) -> bool {
+    announced(bytes).is_some_and(|count| bytes.len() as u64 == HEADER as u64 + TRIANGLE as u64 * count)
+}
+
+/// For a file of that name that is no text.
+pub(super) fn miscount(bytes: &[u8]) -> Fault {
+    let (count, room) = (announced(bytes).unwrap_or(0), bytes.len().saturating_sub(HEADER) / TRIANGLE);
+    Fault::whole(format!("its header announces {count} triangles, and its length is that of {room}"))
+}
+
+pub(super) fn read_binary(bytes: &[u8]) -> Result<Mesh, Fault> {
+    let corners = bytes[HEADER..]
+        .chunks_exact(TRIANGLE)
+        .flat_map(|triangle| triangle[12..48].as_chunks::<4>().0.as_chunks::<3>().0);
+    triangles(corners.map(|corner| Vec3::from(corner.map(f32::from_le_bytes)).as_dvec3()).collect())
+}
+
+pub(super) fn is_text(text: &str) -> bool {
+    let starts =
+        |line: text::Line, word: &str| line.words().next().is_some_and(|first| first.text.eq_ignore_ascii_case(word));
+    text::lines(text).take(4).any(|line| starts(line, "solid"))
+        && text::lines(text).take(6).any(|line| starts(line, "facet"))
+}
+
+pub(super) fn read_text(text: &str) -> Result<Mesh, Fault> {
+    let (mut corners, mut in_facet, mut is_ended) = (Vec::new(), 0, false);
+    for line in text::lines(text) {
+        let words: Vec<_> = line.words().collect();
+        match (&words.first().map(|word| word.text.to_ascii_lowercase()).unwrap_or_default()[..], &words[..]) {
+            ("vertex", [_, x, y, z]) => {
+                corners.push(DVec3::new(x.number()?, y.number()?, z.number()?));
+                in_facet += 1;
+            }
+            ("vertex", _) => return Err(words[0].fault("needs three numbers")),
+            ("endloop", _) if std::mem::take(&mut in_facet) != 3 => {
+                return Err(words[0].fault("must follow three vertices"));
+            }
+            (name @ ("solid" | "endsolid"), _) => is_ended = name == "endsolid",
+            _ => {}
+        }
+    }
+    if is_ended && in_facet == 0 {
+        triangles(corners)
+    } else {
+        Err(Fault::whole("the file ends before its `endsolid`"))
+    }
+}
+
+fn triangles(corners: Vec<DVec3>) -> Result<Mesh, Fault> {
+    let indices: Vec<_> = (0..corners.len() as u32).collect();
+    super::polygon_mesh(corners, indices.chunks_exact(3))
+}

@@ -1,0 +1,59 @@
+//! One panel's uniform mesh, whether it is a plain grid or a trimmed one.
+
+use rayon::iter::Either;
+
+use super::grid::Grid;
+use super::trimmed::{self, TrimDivisions};
+use crate::tessellate::Job;
+use crate::tessellate::adaptive::Gridded;
+use crate::tessellate::bound::Prover;
+use crate::tessellate::site::Site;
+
+pub(super) enum Cells<'a> {
+    Whole(Grid<'a>),
+    /// `None` if it could not be meshed.
+    Trimmed(Option<Gridded>),
+}
+
+impl<'a> Cells<'a> {
+    pub fn new(job: &'a Job, panel: usize, segments: usize, divisions: &TrimDivisions) -> Self {
+        if job.topology.panels[panel].is_trimmed {
+            Self::Trimmed(trimmed::mesh(job, panel, segments, divisions))
+        } else {
+            Self::Whole(Grid::new(job, panel, segments, divisions))
+        }
+    }
+
+    pub fn triangle_count(&self) -> usize {
+        match self {
+            Self::Whole(grid) => grid.triangle_count(),
+            Self::Trimmed(gridded) => gridded.as_ref().map_or(0, |gridded| gridded.triangles.len()),
+        }
+    }
+
+    pub fn sites(&self) -> impl Iterator<Item = [Site; 3]> + Clone + '_ {
+        match self {
+            Self::Whole(grid) => Either::Left(grid.sites()),
+            Self::Trimmed(gridded) => Either::Right(gridded.iter().flat_map(|gridded| {
+                gridded.triangles.iter().map(|triangle| triangle.map(|vertex| gridded.sites[vertex as usize]))
+            })),
+        }
+    }
+
+    pub fn is_pinched(&self) -> bool {
+        matches!(self, Self::Whole(grid) if grid.is_pinched)
+    }
+
+    /// What the proof of its triangles leaves out.
+    pub fn rim_error(&self) -> f64 {
+        if let Self::Trimmed(Some(gridded)) = self { gridded.rim_error } else { 0.0 }
+    }
+
+    /// A bound that takes no proof of single triangles; infinite if there is none.
+    pub fn quick_bound(&self, segments: usize, prover: &Prover) -> f64 {
+        match self {
+            Self::Whole(grid) => prover.quick_bound(segments).min(grid.chart.size + grid.chart.rounding) + grid.gap(),
+            Self::Trimmed(_) => f64::INFINITY,
+        }
+    }
+}
