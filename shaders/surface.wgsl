@@ -16,11 +16,9 @@ const FLAT = 2u;
 
 struct Varyings {
     @builtin(position) clip: vec4<f32>,
-    // `place` and `uv` end in a 1 to divide by. Some drivers correct for perspective at the pixel's
-    // centre wherever they interpolate, which lifts a point off its triangle.
-    @location(0) @interpolate(perspective, centroid) place: vec4<f32>,
+    @location(0) @interpolate(perspective, centroid) place: vec3<f32>,
     @location(1) @interpolate(perspective, centroid) normal: vec3<f32>,
-    @location(2) @interpolate(perspective, centroid) uv: vec3<f32>,
+    @location(2) @interpolate(perspective, centroid) uv: vec2<f32>,
     // Barycentric coordinates, if each triangle has its own three vertices, as for a wireframe.
     @location(3) corner: vec3<f32>,
     @location(4) @interpolate(flat, either) face: u32,
@@ -39,7 +37,7 @@ fn vertex(
 ) -> Varyings {
     let place = position - frame.origin.xyz;
     let corner = vec3<f32>(vec3(index % 3u) == vec3(0u, 1u, 2u));
-    return Varyings(frame.clip_from_place * vec4(place, 1.0), vec4(place, 1.0), normal, vec3(uv, 1.0), corner, face, place, normal);
+    return Varyings(frame.clip_from_place * vec4(place, 1.0), place, normal, uv, corner, face, place, normal);
 }
 
 // How much of the pixel the triangle's sides cover.
@@ -55,7 +53,6 @@ fn wire(corner: vec3<f32>) -> f32 {
 @fragment
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
     let side = select(-1.0, 1.0, is_front);
-    let place = in.place.xyz / in.place.w;
     let through = place_at(vec2(2.0, -2.0) * (in.clip.xy / frame.size - 0.5));
     let to_eye = towards_eye(through);
 
@@ -63,8 +60,8 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
     let face = face_at(in.face);
     if (normals == EXACT || shading >= GAUSSIAN) && face.degree.x != 0u {
         // Every triangle in a pixel looks along the one ray through its centre.
-        let on_ray = through + to_eye * dot(place - through, to_eye);
-        spot = settle(face, in.uv.xy / in.uv.z, select(on_ray, place, shading == ERROR), side, pixel_at(place), shading == ERROR);
+        let on_ray = through + to_eye * dot(in.place - through, to_eye);
+        spot = settle(face, in.uv, select(on_ray, in.place, shading == ERROR), side, pixel_at(in.place), shading == ERROR);
     }
 
     var normal = select(normalize(in.normal), spot.normal, normals == EXACT && spot.is_known);
@@ -89,7 +86,7 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
     } else {
         var body = select(vec3(0.94, 0.935, 0.92), face_colour(in.face), shading == FACES);
         body = select(body, vec3(1.0, 0.78, 0.36), in.face == frame.chosen_face && shading == STUDIO);
-        colour = porcelain(body, to_studio(place + frame.origin.xyz), to_studio(normal * side), to_studio(to_eye), turn);
+        colour = porcelain(body, to_studio(in.place + frame.origin.xyz), to_studio(normal * side), to_studio(to_eye), turn);
     }
     // Dark lines would be lost in the zebra's stripes.
     return vec4(encode(mix(colour, select(INK, vec3(0.05, 0.35, 0.9), shading == ZEBRA), ink)), 1.0);

@@ -62,7 +62,7 @@ impl Passes {
         }
         // Fronts go first, so that most backs are hidden before they are shaded.
         for side in [wgpu::Face::Front, wgpu::Face::Back] {
-            pass.set_pipeline(self.pipeline(gpu, surface::recipe(gpu, picture, side)));
+            pass.set_pipeline(self.pipeline(gpu, surface::recipe(picture, side)));
             for part in &scene.parts {
                 pass.set_vertex_buffer(0, part.vertices.slice(..));
                 pass.set_index_buffer(part.indices.slice(..), wgpu::IndexFormat::Uint32);

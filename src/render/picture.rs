@@ -87,6 +87,8 @@ pub struct Picture {
     /// Width and height in pixels; 1280 × 720 by default.
     pub size: [u32; 2],
     /// Whether each pixel has four samples, as by default, or one.
+    ///
+    /// [`Shading::Error`] always takes one sample.
     pub multisample: bool,
     /// Where the camera stands. It takes the place of [`Self::view`].
     pub eye: Option<DVec3>,
@@ -153,6 +155,11 @@ impl Default for Picture {
 }
 
 impl Picture {
+    /// Drivers do not keep a centroid or a sample on its triangle, which would show as an error that is not there.
+    pub(super) fn samples(&self) -> u32 {
+        if self.multisample && self.shading != Shading::Error { 4 } else { 1 }
+    }
+
     /// Whether the surfaces are evaluated at each pixel.
     pub(crate) fn is_exact(&self) -> bool {
         self.normals == Normals::Exact || matches!(self.shading, Shading::Gaussian | Shading::Mean | Shading::Error)

@@ -147,8 +147,7 @@ impl Renderer {
     }
 
     pub(crate) fn render(&mut self, shot: &Shot, target: &Target) -> Result<(), Error> {
-        let (gpu, format, samples) =
-            (&*self.gpu, target.texture.format(), if shot.picture.multisample { 4 } else { 1 });
+        let (gpu, format, samples) = (&*self.gpu, target.texture.format(), shot.picture.samples());
         let kind = (target.texture.size(), format, samples);
         self.attachments.take_if(|attachments| attachments.kind != kind);
         let passes = self.passes.entry((format, samples)).or_insert_with(|| Passes::new(format, samples));

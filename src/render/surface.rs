@@ -1,14 +1,11 @@
 //! The pass that draws the triangles.
 
-use std::sync::LazyLock;
-
 use glam::{Vec2, Vec3};
 
-use super::gpu::Gpu;
+use super::Picture;
 use super::passes::Recipe;
 use super::scene::Placement;
 use super::splines::unit_uv;
-use super::{Picture, Shading};
 use crate::{Mesh, Model};
 
 /// A mesh is drawn in parts of this many triangles, so that no buffer passes any adapter's limit.
@@ -36,17 +33,10 @@ const SHADER: &str = concat!(
 const ATTRIBUTES: [wgpu::VertexAttribute; 4] =
     wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Uint32];
 
-/// The error is that of a point on the triangle, and not every driver keeps a centroid on it.
-static SHADER_BY_SAMPLE: LazyLock<String> =
-    LazyLock::new(|| SHADER.replace("perspective, centroid", "perspective, sample"));
-
-pub(super) fn recipe(gpu: &Gpu, picture: &Picture, side: wgpu::Face) -> Recipe {
-    let can_sample =
-        gpu.adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::MULTISAMPLED_SHADING);
-    let is_by_sample = picture.shading == Shading::Error && picture.multisample && can_sample;
+pub(super) fn recipe(picture: &Picture, side: wgpu::Face) -> Recipe {
     Recipe {
-        name: if is_by_sample { "surface by sample" } else { "surface" },
-        shader: if is_by_sample { &SHADER_BY_SAMPLE } else { SHADER },
+        name: "surface",
+        shader: SHADER,
         vertices: Some(wgpu::VertexBufferLayout {
             array_stride: size_of::<Vertex>() as u64,
             step_mode: wgpu::VertexStepMode::Vertex,
