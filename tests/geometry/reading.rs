@@ -113,6 +113,8 @@ fn each_fault_is_named_with_its_line() {
         (obj("bspline", "taylor"), "file:9: `surf` is of type `taylor`"),
         (obj("v 1 0 0", "v 1 \u{1b}[2J 0"), "file:2: `\\u{1b}[2J` is not a number"),
         (format!("{POINTS}f 1 2 0\n"), "file:7: `0` is out of range"),
+        ("P0|1|2\n|||\n".to_owned(), "file:2: this row has 0 fields"),
+        ("1|2|3\n|||\n|||\n".to_owned(), "file:2: this row has 0 fields"),
         (POINTS.to_owned(), "file: the file holds no surface, curve or polygon"),
         ("# nothing\n".to_owned(), "file: the file is empty"),
         ("solid cube\nendsolid\n".to_owned(), "file: the format is not known"),

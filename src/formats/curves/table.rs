@@ -136,8 +136,8 @@ impl Columns {
                 note,
             });
         }
-        let is_labelled = rows.iter().all(|row| !starts_as_number(row.1[0]));
-        let labels: Vec<_> = rows.iter().take(4).map(|row| name(row.1[0])).collect();
+        let is_labelled = rows.iter().all(|row| !row.1.first().is_some_and(|field| starts_as_number(field)));
+        let labels: Vec<_> = rows.iter().take(4).map(|row| name(row.1.first().unwrap_or(&""))).collect();
         let hint = match titles.last() {
             _ if labels == ["x", "y"] || labels == ["x", "y", "z"] => Hint::Certain(Orientation::Columns),
             Some((_, header)) if header.len() == count && count <= 3 => Hint::Certain(Orientation::Rows),
@@ -151,7 +151,10 @@ impl Columns {
             hint,
             note: (count == 3
                 && rows.len() > 2
-                && rows.iter().zip(1..).all(|(row, number)| row.1[0].parse() == Ok(f64::from(number))))
+                && rows
+                    .iter()
+                    .zip(1..)
+                    .all(|(row, number)| row.1.first().is_some_and(|field| field.parse() == Ok(f64::from(number)))))
             .then(|| {
                 "the first column counts 1, 2, 3 and is read as x; name the columns x and y in a header if it is not"
                     .into()

@@ -20,6 +20,17 @@ const DIGITS: usize = 5;
 pub(super) fn show_card(ui: &mut Ui, state: &mut State) {
     ui.horizontal(|ui| heading(ui, state));
     Grid::new("inspector").min_row_height(15.0).max_col_width(175.0).show(ui, |ui| rows(ui, state, Ui::end_row));
+    redraw_if_resized(ui);
+}
+
+/// A panel takes its height from the frame before.
+fn redraw_if_resized(ui: &Ui) {
+    let height = ui.cursor().top() - ui.min_rect().top();
+    if ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(Id::unique("inspector height")), height))
+        != height
+    {
+        ui.ctx().request_repaint();
+    }
 }
 
 pub(super) fn show_strip(ui: &mut Ui, state: &mut State) {
@@ -27,11 +38,12 @@ pub(super) fn show_strip(ui: &mut Ui, state: &mut State) {
     ui.horizontal_wrapped(|ui| {
         heading(ui, state);
         rows(ui, state, |ui| {
-            if ui.available_size_before_wrap().x < 200.0 {
+            if ui.available_size_before_wrap().x < 260.0 {
                 ui.end_row()
             }
         });
     });
+    redraw_if_resized(ui);
 }
 
 /// The strip takes room from the picture, so it neither comes nor goes in the middle of a drag or a double click.
