@@ -40,7 +40,13 @@ fn numbers(index: u32) -> vec4<f32> {
 fn face_at(index: u32) -> Face {
     let spans = record(2u * index);
     let nets = record(2u * index + 1u);
-    return Face(spans.xy, spans.zw, nets.x, nets.yz, 1.0 - 2.0 * f32(nets.w));
+    return Face(spans.xy, spans.zw, nets.x, nets.yz, 1.0 - 2.0 * f32(nets.w & 1u));
+}
+
+// In sRGB, with an alpha of 0 if its file gives it none.
+fn own_colour(face: u32) -> vec4<f32> {
+    let packed = record(2u * face + 1u).w;
+    return vec4(unpack4x8unorm(packed).yzw, f32((packed >> 1u) & 1u));
 }
 
 // The last span that starts at or before `t`, or else the first.

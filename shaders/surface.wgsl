@@ -84,7 +84,10 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
         let value = select(select(spot.distance, spot.mean, shading == MEAN), spot.gaussian, shading == GAUSSIAN);
         colour = relief(select(NO_VALUE, on_scale(value), spot.is_known), normal, to_eye);
     } else {
-        var body = select(vec3(0.94, 0.935, 0.92), face_colour(in.face), shading == FACES);
+        // Not even a black part is so dark that its shape is lost.
+        let own = own_colour(in.face);
+        var body = mix(vec3(0.94, 0.935, 0.92), 0.03 + 0.91 * linear_from_srgb(own.rgb), own.a);
+        body = select(body, face_colour(in.face), shading == FACES);
         body = select(body, vec3(1.0, 0.78, 0.36), in.face == frame.chosen_face && shading == STUDIO);
         colour = porcelain(body, to_studio(in.place + frame.origin.xyz), to_studio(normal * side), to_studio(to_eye), turn);
     }

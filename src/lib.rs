@@ -42,7 +42,7 @@ mod tessellate;
 mod viewer;
 
 pub use error::Error;
-pub use formats::{Written, parse, read};
+pub use formats::{Reader, Written, parse, read};
 pub use glam::{DVec2, DVec3};
 pub use mesh::{EdgeReport, Mesh, Obstacle, Shortfall};
 pub use model::{Face, Loop, Model};

@@ -28,6 +28,8 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    reading: super::flags::Reading,
+    #[command(flatten)]
     meshing: Meshing,
     #[command(flatten)]
     looks: Looks,
@@ -38,7 +40,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     if let Some(output) = &arguments.output {
         input::check_picture_name(output, std::slice::from_ref(&arguments.model))?;
     }
-    let (model, read) = timed(|| input::load(&arguments.model))?;
+    let (model, read) = timed(|| input::load(&arguments.model, arguments.reading.reader()))?;
     input::check_has_surface(&model, std::slice::from_ref(&arguments.model))?;
     if !options.has_limit() && options.segments.is_none() {
         options.tolerance = Some(DEFAULT_TOLERANCE);

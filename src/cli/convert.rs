@@ -18,11 +18,13 @@ pub(super) struct Arguments {
     /// Report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: super::flags::Reading,
 }
 
-pub(super) fn run(Arguments { models, output, json }: &Arguments) -> Result<Done, Error> {
+pub(super) fn run(Arguments { models, output, json, reading }: &Arguments) -> Result<Done, Error> {
     input::check_is_not_an_input(output, models)?;
-    let mut model = input::load_all(models)?;
+    let mut model = input::load_all(models, reading.reader())?;
     let skipped = report::unread_faces(&model);
     let is_only_surfaces = model.sound_faces().all(|face| face.loops().is_empty())
         && model.curves().is_empty()

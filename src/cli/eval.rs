@@ -21,10 +21,12 @@ pub(super) struct Arguments {
     /// Report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: super::flags::Reading,
 }
 
-pub(super) fn run(&Arguments { ref model, face, uv, json }: &Arguments) -> Result<Done, Error> {
-    let (name, model) = (model.display(), input::load(model)?);
+pub(super) fn run(&Arguments { ref model, face, uv, json, ref reading }: &Arguments) -> Result<Done, Error> {
+    let (name, model) = (model.display(), input::load(model, reading.reader())?);
     let count = model.faces().len();
     let missing = || Error::Options(format!("{name}: there is no face {face}; it has {count}, counted from 0"));
     let surface = model.faces().get(face).ok_or_else(missing)?.surface();

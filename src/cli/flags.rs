@@ -5,10 +5,23 @@ use glam::DVec3;
 
 use super::values;
 use crate::render::{Background, Normals, Picture, Shading, View};
-use crate::{Error, Method, Options, Tolerance};
+use crate::{Error, Method, Options, Reader, Tolerance};
 
 /// More threads than this are surely a slip, and starting them would take long.
 const MOST_THREADS: usize = 1024;
+
+#[derive(Args)]
+pub(super) struct Reading {
+    /// Join faces that were saved apart where they are this near, in mm for CAD files [default: the file's resolution]
+    #[arg(long, value_name = "DISTANCE", value_parser = values::positive, allow_hyphen_values = true)]
+    stitch: Option<f64>,
+}
+
+impl Reading {
+    pub fn reader(&self) -> Reader {
+        Reader { stitch: self.stitch }
+    }
+}
 
 #[derive(Args)]
 #[command(next_help_heading = "Meshing")]

@@ -14,10 +14,12 @@ pub(super) struct Arguments {
     /// Report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: super::flags::Reading,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
-    let model = input::load(&arguments.model)?;
+    let model = input::load(&arguments.model, arguments.reading.reader())?;
     let (bounds, free_edges, polygons) = (model.bounds(), model.free_edges(), model.polygons.triangles().len());
     let skipped = report::unread_faces(&model);
     let closed = free_edges == 0 && (polygons > 0 || !model.topology().panels.is_empty());
@@ -26,7 +28,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
         "faces": model.faces().len(),
         "curves": model.curves().len(),
         "polygon_triangles": polygons,
-        "unit": null,
+        "parts": model.parts.iter().map(|part| json!({ "name": *part.name, "faces": part.faces.len() })).collect::<Vec<_>>(),
+        "unit": model.is_in_millimetres.then_some("mm"),
         "bounds": [bounds.min.to_array(), bounds.max.to_array()],
         "free_edges": free_edges,
         "closed": closed,
@@ -43,11 +46,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     let mut rows =
         vec![("format", model.format.unwrap_or_default().into()), ("faces", model.faces().len().to_string())];
     rows.extend(
-        [("curves", model.curves().len()), ("polygon triangles", polygons)]
+        [("parts", model.parts.len()), ("curves", model.curves().len()), ("polygon triangles", polygons)]
             .into_iter()
             .filter(|row| row.1 > 0)
             .map(|(name, count)| (name, count.to_string())),
     );
+    rows.extend(model.is_in_millimetres.then(|| ("unit", "mm".into())));
     rows.extend([
         ("least corner", report::list(bounds.min.to_array().map(tidy))),
         ("greatest corner", report::list(bounds.max.to_array().map(tidy))),

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::report;
-use crate::{Error, Model};
+use crate::{Error, Model, Reader};
 
 pub(super) const MODEL_HELP: &str =
     "A file, `-` for standard input, or one of teaset, teapot, teacup, teaspoon, patch, bspline";
@@ -54,26 +54,26 @@ pub(super) fn built_in_name(name: &Path) -> Option<&str> {
 }
 
 /// Warnings go to standard error.
-pub(super) fn load(name: &Path) -> Result<Model, Error> {
+pub(super) fn load(name: &Path, reader: Reader) -> Result<Model, Error> {
     let model = if let Some(model) = built_in_name(name).and_then(Model::built_in) {
         model
     } else if name == Path::new("-") {
-        crate::parse(&standard_input()?, STANDARD_INPUT)?
+        reader.parse(&standard_input()?, STANDARD_INPUT)?
     } else if let Some(points) = typed_points(name) {
         crate::parse(points.as_bytes(), "the curve")?
     } else if !name.exists() && name.extension().is_none() && name.parent() == Some(Path::new("")) {
         let cause = format!("no such file, command or built-in model ({})", Model::BUILT_IN.join(", "));
         return Err(Error::io(name, io::Error::new(io::ErrorKind::NotFound, cause)));
     } else {
-        crate::read(name)?
+        reader.read(name)?
     };
     model.warnings().iter().for_each(report::warn);
     Ok(model)
 }
 
 /// Several models become one.
-pub(super) fn load_all(names: &[PathBuf]) -> Result<Model, Error> {
-    let mut models = names.iter().map(|name| load(name));
+pub(super) fn load_all(names: &[PathBuf], reader: Reader) -> Result<Model, Error> {
+    let mut models = names.iter().map(|name| load(name, reader));
     let first = models.next().unwrap_or_else(|| Err(Error::Options("no model was given".into())))?;
     models.try_fold(first, |mut all, model| {
         all.append(model?);

@@ -17,10 +17,12 @@ pub(super) struct Arguments {
     /// Report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: super::flags::Reading,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
-    let (model, mesh) = (input::load(&arguments.model)?, input::load(&arguments.mesh)?.polygons);
+    let (model, mesh) = (input::load(&arguments.model, arguments.reading.reader())?, input::load(&arguments.mesh, arguments.reading.reader())?.polygons);
     if mesh.triangles().is_empty() {
         return Err(Error::Empty(format!(
             "{}: it holds no polygons; the model comes first, then the mesh",

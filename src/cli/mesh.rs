@@ -5,7 +5,7 @@ use super::report::{self, Meshed, timed};
 use super::{Done, batch, input, progress};
 use crate::figure::numbers::short;
 use crate::formats::MeshFormat;
-use crate::{Error, Options};
+use crate::{Error, Options, Reader};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -24,13 +24,16 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    reading: super::flags::Reading,
+    #[command(flatten)]
     meshing: Meshing,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     let (options, output) = (arguments.meshing.start()?, arguments.output.as_deref());
+    let reader = arguments.reading.reader();
     if let Some(folder) = &arguments.output_dir {
-        let make = |model: &PathBuf, output: &Path| make(std::slice::from_ref(model), &options, Some(output));
+        let make = |model: &PathBuf, output: &Path| make(std::slice::from_ref(model), reader, &options, Some(output));
         return batch::run(
             &arguments.models,
             folder,
@@ -39,15 +42,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
             make,
         );
     }
-    make(&arguments.models, &options, output)?.print(arguments.json, output)
+    make(&arguments.models, reader, &options, output)?.print(arguments.json, output)
 }
 
-fn make(models: &[PathBuf], options: &Options, output: Option<&Path>) -> Result<Meshed, Error> {
+fn make(models: &[PathBuf], reader: Reader, options: &Options, output: Option<&Path>) -> Result<Meshed, Error> {
     if let Some(output) = output {
         MeshFormat::of(output)?;
         input::check_is_not_an_input(output, models)?;
     }
-    let (model, read) = timed(|| input::load_all(models))?;
+    let (model, read) = timed(|| input::load_all(models, reader))?;
     input::check_has_surface(&model, models)?;
     let mut meshed = Meshed::new(models, &model, options, read)?;
     if let Some(output) = output {

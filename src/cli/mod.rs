@@ -24,7 +24,7 @@ use clap::{Parser, Subcommand};
 use crate::Error;
 
 const AFTER_HELP: &str = "\
-A MODEL is a file (OBJ, .bpt, .bzs, .bez, Newell's format, NURBS-Python's JSON, PLY or STL), `-` for
+A MODEL is a file (STEP, IGES, OBJ, .bpt, .bzs, .bez, Newell's format, NURBS-Python's JSON, PLY or STL), `-` for
 standard input, or a built-in name: teaset, teapot, teacup, teaspoon, patch, bspline.
 
 Examples:

@@ -4,7 +4,7 @@ use super::flags::{Looks, Meshing};
 use super::report::{Meshed, timed, warn};
 use super::{Done, batch, input, progress};
 use crate::render::{Picture, Renderer};
-use crate::{Error, Mesh, Model, Options};
+use crate::{Error, Mesh, Model, Options, Reader};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -23,6 +23,8 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    reading: super::flags::Reading,
+    #[command(flatten)]
     meshing: Meshing,
     #[command(flatten)]
     looks: Looks,
@@ -31,9 +33,10 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
     let (options, picture) = (arguments.meshing.start()?, arguments.looks.picture()?);
     let (mut renderer, output) = (None, arguments.output.clone().unwrap_or_default());
+    let reader = arguments.reading.reader();
     if let Some(folder) = &arguments.output_dir {
         let make = |model: &PathBuf, output: &Path| {
-            draw(&mut renderer, std::slice::from_ref(model), &options, &picture, output)
+            draw(&mut renderer, std::slice::from_ref(model), reader, &options, &picture, output)
         };
         return batch::run(
             &arguments.models,
@@ -43,19 +46,20 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
             make,
         );
     }
-    draw(&mut renderer, &arguments.models, &options, &picture, &output)?.print(arguments.json, Some(&output))
+    draw(&mut renderer, &arguments.models, reader, &options, &picture, &output)?.print(arguments.json, Some(&output))
 }
 
 /// The renderer is made when it is first needed.
 pub(super) fn draw(
     renderer: &mut Option<Renderer>,
     models: &[PathBuf],
+    reader: Reader,
     options: &Options,
     picture: &Picture,
     output: &Path,
 ) -> Result<Meshed, Error> {
     input::check_picture_name(output, models)?;
-    let (model, read) = timed(|| input::load_all(models))?;
+    let (model, read) = timed(|| input::load_all(models, reader))?;
     let mut meshed = Meshed::new(models, &model, options, read)?;
     (meshed.range, meshed.write) = write_picture(renderer, &model, &[&meshed.mesh], &[], picture, output)?;
     Ok(meshed)

@@ -23,8 +23,8 @@ pub(super) fn to_stderr(line: &str) {
 
 /// Warns of each, and counts them.
 pub(super) fn unread_faces(model: &Model) -> usize {
-    let faults = model.faces().iter().enumerate().filter_map(|(index, face)| Some((index, face.fault.as_ref()?)));
-    faults.map(|(index, fault)| warn(format_args!("face {index} was skipped: {fault}"))).count()
+    let faults = model.faces().iter().enumerate().filter_map(|(index, face)| Some((index, face, face.fault.as_ref()?)));
+    faults.map(|(index, face, fault)| warn(format_args!("face {index} was skipped: {}", face.named(fault)))).count()
 }
 
 pub(super) fn warn(warning: impl Display) {
@@ -93,6 +93,13 @@ impl Meshed {
     pub fn of(Timed { mesh, seconds }: Timed, model: &Model, read: f64, names: &[PathBuf]) -> Self {
         let whose = if let [only] = names { format!("{}: ", only.display()) } else { String::new() };
         mesh.shortfalls().iter().for_each(|shortfall| warn(format_args!("{whose}{shortfall}")));
+        if mesh.tolerance().is_some_and(|tolerance| mesh.gap() > tolerance) {
+            let gap = short(mesh.gap());
+            warn(format_args!("{whose}an edge lies {gap} off its face, which is more than the tolerance; the mesh follows the edge"));
+        }
+        // A CAD file's faces are joined as it is read, and that counts as meshing.
+        let joining = model.joining_seconds.min(read);
+        let (read, seconds) = (read - joining, seconds + joining);
         Self { mesh, faces: model.faces().len(), read, seconds, write: 0.0, range: None }
     }
 
@@ -111,6 +118,7 @@ impl Meshed {
             "segments": mesh.segments(),
             "tolerance": mesh.tolerance(),
             "error_bound": mesh.error_bound(),
+            "gap": mesh.gap(),
             "limits_met": mesh.shortfalls().iter().all(|shortfall| matches!(shortfall, Shortfall::SkippedFace { .. })),
             "open_edges": edges.open,
             "area": mesh.area(),
@@ -130,8 +138,9 @@ impl Meshed {
         rows.extend(mesh.segments().map(|segments| ("segments", segments.to_string())));
         rows.extend([("triangles", json["triangles"].to_string()), ("vertices", json["vertices"].to_string())]);
         rows.extend(mesh.tolerance().map(|tolerance| ("tolerance", short(tolerance))));
+        rows.push(("error bound", short(mesh.error_bound())));
+        rows.extend((!mesh.labels.parts.is_empty()).then(|| ("widest gap", short(mesh.gap()))));
         rows.extend([
-            ("error bound", short(mesh.error_bound())),
             ("open edges", json["open_edges"].to_string()),
             ("area", short(json["area"].as_f64().unwrap_or_default())),
             ("meshed in", format!("{:.1} ms", 1e3 * self.seconds)),

@@ -1,11 +1,11 @@
 //! Tells a file's format from its contents, and has it read.
 
 use super::text::{self, Fault, Line};
-use super::{bez, bpt, bzs, curves, geomview, newell, numbers, nurbs_python, obj, ply, stl};
+use super::{bez, bpt, bzs, curves, geomview, iges, newell, numbers, nurbs_python, obj, ply, step, stl};
 use crate::{Mesh, Model};
 
 const KNOWN: &str =
-    "Loftsman reads .bpt, .bzs, .bez, Newell's format, OBJ, NURBS-Python's JSON, PLY, STL and lists of points";
+    "Loftsman reads STEP, IGES, .bpt, .bzs, .bez, Newell's format, OBJ, NURBS-Python's JSON, PLY, STL and lists of points";
 
 type Reader = fn(&str) -> Result<Model, Fault>;
 
@@ -16,7 +16,7 @@ fn of_polygons(polygons: Mesh) -> Model {
 }
 
 /// `name` only helps to say what is wrong with a file that fits no format.
-pub(super) fn model(bytes: &[u8], name: &str) -> Result<Model, Fault> {
+pub(super) fn model(bytes: &[u8], name: &str, stitch: Option<f64>) -> Result<Model, Fault> {
     let (format, mut model) = if ply::recognises(bytes) {
         ("ply", of_polygons(ply::read(bytes)?))
     } else if stl::is_binary(bytes) {
@@ -26,8 +26,14 @@ pub(super) fn model(bytes: &[u8], name: &str) -> Result<Model, Fault> {
         let text = text::decode(bytes).map_err(|fault| {
             if is_stl { stl::miscount(bytes) } else { Fault::whole(format!("{}; {KNOWN}", fault.cause)) }
         })?;
-        let (format, read) = reader(&text).unwrap_or(("points", points));
-        (format, read(&text)?)
+        if step::recognises(&text) {
+            ("step", step::read(&text, stitch)?)
+        } else if iges::recognises(&text) {
+            ("iges", iges::read(&text, stitch)?)
+        } else {
+            let (format, read) = reader(&text).unwrap_or(("points", points));
+            (format, read(&text)?)
+        }
     };
     if model.faces().is_empty() && model.polygons.triangles.is_empty() && model.curves.is_empty() {
         return Err(Fault::whole("the file holds no surface, curve or polygon"));

@@ -24,11 +24,9 @@ pub(super) fn model(mut faces: Vec<Result<Face, Fault>>, has_more: bool) -> Resu
     if sound.is_none() && !has_more && !faces.is_empty() {
         return faces.swap_remove(0).map(|_| Model::new([]));
     }
-    let speck = Surface::bezier([1, 1], [sound.unwrap_or_default(); 4]).map_err(Fault::whole)?;
     let stand_in = |Fault { line, cause }| {
-        let mut face = Face::from(speck.clone());
-        face.fault = Some(line.map(|line| format!("line {line}: {cause}")).unwrap_or(cause));
-        face
+        let fault = line.map(|line| format!("line {line}: {cause}")).unwrap_or(cause);
+        Face::unreadable(fault, sound.unwrap_or_default(), Vec::new())
     };
     let mut model = Model::of_faces(faces.into_iter().map(|face| face.unwrap_or_else(stand_in)));
     let gap = |(index, face): (usize, &Face)| {

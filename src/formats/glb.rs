@@ -1,8 +1,10 @@
-//! Binary glTF 2.0: one mesh, in the model's own coordinates.
+//! Binary glTF 2.0: a mesh for each part, with a primitive for each colour.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
-use serde_json::json;
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
 
 use crate::Mesh;
 
@@ -11,29 +13,107 @@ const UNSIGNED_INT: u32 = 5125;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
+type Colour = Option<[u8; 3]>;
+
+/// The triangles of one part that have one colour.
+struct Primitive {
+    part: usize,
+    colour: Colour,
+    /// Those of the mesh that it uses.
+    vertices: Vec<u32>,
+    indices: Vec<u32>,
+}
+
+/// The name and the faces of each part, and then all that is in none. The polygons count as a last face.
+fn parts(mesh: &Mesh) -> Vec<(&str, Vec<Range<usize>>)> {
+    let (mut all, mut rest, mut next) = (Vec::new(), Vec::new(), 0);
+    for (name, faces) in &mesh.labels.parts {
+        all.push((&name[..], vec![faces.clone()]));
+        rest.push(std::mem::replace(&mut next, faces.end)..faces.start);
+    }
+    rest.push(next..mesh.face_ends.len() + 1);
+    all.push(("", rest));
+    all
+}
+
+fn primitives(mesh: &Mesh, parts: &[(&str, Vec<Range<usize>>)]) -> Vec<Primitive> {
+    let (mut all, mut known, mut numbers) = (Vec::new(), FxHashMap::default(), vec![u32::MAX; mesh.positions.len()]);
+    for (part, face) in parts.iter().enumerate().flat_map(|(part, own)| own.1.iter().cloned().flatten().map(move |face| (part, face))) {
+        let triangles = mesh.face_triangles(face).unwrap_or(mesh.face_ends.last().copied().unwrap_or(0)..mesh.triangles.len());
+        if triangles.is_empty() {
+            continue;
+        }
+        let colour = mesh.labels.colours.get(face).copied().flatten();
+        let index = *known.entry((part, colour)).or_insert_with(|| {
+            all.push(Primitive { part, colour, vertices: Vec::new(), indices: Vec::new() });
+            all.len() - 1
+        });
+        // A vertex belongs to one face, and so to one primitive.
+        let Primitive { vertices, indices, .. } = &mut all[index];
+        for &vertex in mesh.triangles[triangles].as_flattened() {
+            if numbers[vertex as usize] == u32::MAX {
+                numbers[vertex as usize] = vertices.len() as u32;
+                vertices.push(vertex);
+            }
+            indices.push(numbers[vertex as usize]);
+        }
+    }
+    all
+}
+
+fn material(colour: Colour) -> Value {
+    let mut finish = json!({ "metallicFactor": 0.0, "roughnessFactor": 0.3 });
+    if let Some(colour) = colour {
+        let linear = |share: f64| if share <= 0.04045 { share / 12.92 } else { ((share + 0.055) / 1.055).powf(2.4) };
+        let [red, green, blue] = colour.map(|byte| linear(f64::from(byte) / 255.0).min(1.0));
+        finish["baseColorFactor"] = json!([red, green, blue, 1.0]);
+    }
+    json!({ "doubleSided": true, "pbrMetallicRoughness": finish })
+}
+
 pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
-    let (vertices, indices) = (mesh.positions.len(), 3 * mesh.triangles.len());
+    let (parts, metres) = (parts(mesh), if mesh.labels.is_in_millimetres { 1e-3 } else { 1.0 });
+    let (primitives, position) = (primitives(mesh, &parts), |vertex: &u32| (mesh.positions[*vertex as usize] * metres).as_vec3());
+    let (mut accessors, mut meshes, mut colours) = (Vec::new(), Vec::new(), FxHashMap::default());
+    let (mut vertices, mut indices, mut materials) = (0, 0, Vec::new());
+    for group in primitives.chunk_by(|a, b| a.part == b.part) {
+        let describe = |own: &Primitive| {
+            let (first, count) = (accessors.len(), own.vertices.len());
+            let bounds = crate::Bounds::around(own.vertices.iter().map(|vertex| position(vertex).as_dvec3()));
+            accessors.extend([
+                json!({ "bufferView": 0, "byteOffset": 12 * vertices, "componentType": FLOAT, "count": count, "type": "VEC3", "min": bounds.min.to_array(), "max": bounds.max.to_array() }),
+                json!({ "bufferView": 1, "byteOffset": 12 * vertices, "componentType": FLOAT, "count": count, "type": "VEC3" }),
+                json!({ "bufferView": 2, "byteOffset": 8 * vertices, "componentType": FLOAT, "count": count, "type": "VEC2" }),
+                json!({ "bufferView": 3, "byteOffset": 4 * indices, "componentType": UNSIGNED_INT, "count": own.indices.len(), "type": "SCALAR" }),
+            ]);
+            (vertices, indices) = (vertices + count, indices + own.indices.len());
+            let material = *colours.entry(own.colour).or_insert_with(|| {
+                materials.push(material(own.colour));
+                materials.len() - 1
+            });
+            json!({ "attributes": { "POSITION": first, "NORMAL": first + 1, "TEXCOORD_0": first + 2 }, "indices": first + 3, "material": material })
+        };
+        meshes.push(json!({ "name": parts[group[0].part].0, "primitives": group.iter().map(describe).collect::<Vec<_>>() }));
+    }
+    let nodes: Vec<_> = meshes.iter().enumerate().map(|(index, own)| json!({ "name": own["name"], "mesh": index })).collect();
+
     let lengths = [12 * vertices, 12 * vertices, 8 * vertices, 4 * indices];
     let view = |index: usize| {
-        let (offset, target) =
-            (lengths[..index].iter().sum::<usize>(), if index < 3 { ARRAY_BUFFER } else { ELEMENT_ARRAY_BUFFER });
-        json!({ "buffer": 0, "byteOffset": offset, "byteLength": lengths[index], "target": target })
+        let mut view = json!({ "buffer": 0, "byteOffset": lengths[..index].iter().sum::<usize>(), "byteLength": lengths[index], "target": ELEMENT_ARRAY_BUFFER });
+        if let Some(stride) = [12, 12, 8].get(index) {
+            (view["byteStride"], view["target"]) = (json!(stride), json!(ARRAY_BUFFER));
+        }
+        view
     };
-    let (bounds, total) = (mesh.bounds(), lengths.iter().sum::<usize>());
-    let [min, max] = [bounds.min, bounds.max].map(|corner| corner.as_vec3().as_dvec3().to_array());
+    let total = lengths.iter().sum::<usize>();
     let mut description = json!({
         "asset": { "version": "2.0", "generator": "Loftsman" },
         "scene": 0,
-        "scenes": [{ "nodes": [0] }],
-        "nodes": [{ "mesh": 0 }],
-        "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2 }, "indices": 3, "material": 0 }] }],
-        "materials": [{ "doubleSided": true, "pbrMetallicRoughness": { "metallicFactor": 0.0, "roughnessFactor": 0.3 } }],
-        "accessors": [
-            { "bufferView": 0, "componentType": FLOAT, "count": vertices, "type": "VEC3", "min": min, "max": max },
-            { "bufferView": 1, "componentType": FLOAT, "count": vertices, "type": "VEC3" },
-            { "bufferView": 2, "componentType": FLOAT, "count": vertices, "type": "VEC2" },
-            { "bufferView": 3, "componentType": UNSIGNED_INT, "count": indices, "type": "SCALAR" },
-        ],
+        "scenes": [{ "nodes": (0..nodes.len()).collect::<Vec<_>>() }],
+        "nodes": nodes,
+        "meshes": meshes,
+        "materials": materials,
+        "accessors": accessors,
         "bufferViews": [view(0), view(1), view(2), view(3)],
         "buffers": [{ "byteLength": total }],
     })
@@ -50,11 +130,12 @@ pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
     )?;
     out.write_all(&description)?;
     out.write_all([length(total)?, *b"BIN\0"].as_flattened())?;
-    for vector in mesh.positions.iter().chain(&mesh.normals) {
-        out.write_all(vector.as_vec3().to_array().map(f32::to_le_bytes).as_flattened())?;
+    let used = || primitives.iter().flat_map(|own| &own.vertices);
+    for vector in used().map(position).chain(used().map(|&vertex| mesh.normals[vertex as usize].as_vec3())) {
+        out.write_all(vector.to_array().map(f32::to_le_bytes).as_flattened())?;
     }
-    for uv in &mesh.uvs {
-        out.write_all(uv.as_vec2().to_array().map(f32::to_le_bytes).as_flattened())?;
+    for &vertex in used() {
+        out.write_all(mesh.uvs[vertex as usize].as_vec2().to_array().map(f32::to_le_bytes).as_flattened())?;
     }
-    mesh.triangles.iter().try_for_each(|triangle| out.write_all(triangle.map(u32::to_le_bytes).as_flattened()))
+    primitives.iter().flat_map(|own| &own.indices).try_for_each(|index| out.write_all(&index.to_le_bytes()))
 }

@@ -1,5 +1,6 @@
 //! Reads and writes models and meshes. `docs/formats.md` describes each format.
 
+mod assembly;
 mod bez;
 mod bpt;
 mod built_in;
@@ -9,12 +10,14 @@ mod detect;
 mod faces;
 mod geomview;
 mod glb;
+mod iges;
 mod newell;
 mod numbers;
 mod nurbs_python;
 mod obj;
 pub(crate) mod output;
 mod ply;
+mod step;
 mod stl;
 mod text;
 
@@ -34,7 +37,47 @@ const MAX_FILE_BYTES: u64 = 1 << 30;
 /// A point of a curve costs the square of its degree, and a trim has many taken.
 const MAX_CURVE_DEGREE: usize = 128;
 
-/// Reads a model: `.bpt`, `.bzs`, `.bez`, Newell's format, OBJ, NURBS-Python's JSON, PLY, STL, or the
+/// How many curves a composite one may be made of, at all levels together.
+const MAX_CURVE_PARTS: usize = 100_000;
+
+/// How a file is read. [`read`] and [`parse`] use the default.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Reader {
+    /// Faces that were saved apart are joined where their borders are within this distance: in
+    /// millimetres for IGES and STEP, and otherwise in the model's units. By default it is an IGES
+    /// file's own resolution, and for other formats a millionth of the model's size.
+    pub stitch: Option<f64>,
+}
+
+impl Reader {
+    /// As [`read`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`], or if the distance is not a positive number.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
+        let path = path.as_ref();
+        self.parse(&read_bytes(path)?, &path.display().to_string())
+    }
+
+    /// As [`parse`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`parse`], or if the distance is not a positive number.
+    pub fn parse(&self, bytes: &[u8], name: &str) -> Result<Model, Error> {
+        if let Some(bad) = self.stitch.filter(|&distance| !(distance > 0.0 && distance.is_finite())) {
+            return Err(Error::Options(format!("the stitching distance must be a number greater than 0, not {bad}")));
+        }
+        let mut model = detect::model(bytes, name, self.stitch).map_err(|fault| fault.in_file(name))?;
+        model.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
+        model.stitch = self.stitch;
+        Ok(model)
+    }
+}
+
+/// Reads a model: STEP, IGES, `.bpt`, `.bzs`, `.bez`, Newell's format, OBJ, NURBS-Python's JSON, PLY, STL, or the
 /// control points of a curve. The format is told from the contents.
 ///
 /// A face that cannot be read keeps its place, and [`Mesh::shortfalls`] names it.
@@ -43,8 +86,7 @@ const MAX_CURVE_DEGREE: usize = 128;
 ///
 /// If the file cannot be read, or is not whole and consistent. The error names the line.
 pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
-    let path = path.as_ref();
-    parse(&read_bytes(path)?, &path.display().to_string())
+    Reader::default().read(path)
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
@@ -76,9 +118,7 @@ pub(crate) fn read_all(source: impl Read, length: u64) -> io::Result<Vec<u8>> {
 ///
 /// If the bytes are not a whole and consistent model.
 pub fn parse(bytes: &[u8], name: &str) -> Result<Model, Error> {
-    let mut model = detect::model(bytes, name).map_err(|fault| fault.in_file(name))?;
-    model.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
-    Ok(model)
+    Reader::default().parse(bytes, name)
 }
 
 /// Vertices with no normals, and polygons of their indices.

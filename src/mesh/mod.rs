@@ -15,7 +15,7 @@ pub use edges::EdgeReport;
 pub(crate) use polygons::Polygon;
 pub use shortfall::{Obstacle, Shortfall};
 
-use crate::space::{Bounds, position_key};
+use crate::space::position_key;
 
 /// Triangles over vertices that each have a position, a unit normal and a uv pair.
 ///
@@ -33,6 +33,18 @@ pub struct Mesh {
     pub(crate) error_bound: f64,
     pub(crate) segments: Option<usize>,
     pub(crate) shortfalls: Vec<Shortfall>,
+    pub(crate) gap: f64,
+    pub(crate) labels: Labels,
+}
+
+/// What a CAD file says of its faces besides their shape.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Labels {
+    /// The name and the faces of each part.
+    pub parts: Vec<(std::sync::Arc<str>, Range<usize>)>,
+    /// For each face, in sRGB.
+    pub colours: Vec<Option<[u8; 3]>>,
+    pub is_in_millimetres: bool,
 }
 
 /// The distinct positions of a mesh.
@@ -81,6 +93,13 @@ impl Mesh {
         self.error_bound
     }
 
+    /// The farthest that an edge of a CAD file was found to lie from one of its faces; 0 for other
+    /// formats. The mesh follows the edge, and so stays closed. [`Self::error_bound`] counts a gap of
+    /// up to half the tolerance, and a wider one comes on top of it.
+    pub fn gap(&self) -> f64 {
+        self.gap
+    }
+
     /// For a uniform mesh, the number of cells along each knot span.
     pub fn segments(&self) -> Option<usize> {
         self.segments
@@ -119,10 +138,6 @@ impl Mesh {
 
     pub(crate) fn corners_of(&self, triangle: [u32; 3]) -> [DVec3; 3] {
         triangle.map(|vertex| self.positions[vertex as usize])
-    }
-
-    pub(crate) fn bounds(&self) -> Bounds {
-        Bounds::around(self.positions.iter().copied())
     }
 
     /// Adds triangles that belong to no face.

@@ -229,7 +229,8 @@ fn cuts(curves: &[Curve], lines: &[Vec<f64>; 2]) -> Result<Vec<Vec<f64>>, Spline
     Ok(cuts)
 }
 
-fn corners(curve: &Curve) -> Vec<f64> {
+/// The parameters of its corners, and then those of its ends.
+pub(super) fn corners(curve: &Curve) -> Vec<f64> {
     let is_corner = |&t: &f64| {
         let [before, after] = [t.next_down(), t].map(|t| curve.point_and_tangent(t).1.normalize_or_zero());
         curve.knots().multiplicity(t) >= curve.knots().degree() && before.dot(after) < CORNER

@@ -12,6 +12,9 @@ use crate::spline::{Span, Surface};
 /// A jump in the tangent, as a share of its length, that is more than rounding in a file.
 const KINK: f64 = 1e-6;
 
+/// The cosine of the least turn of the normal that is a crease: 1°.
+const CREASE: f64 = 0.999_85;
+
 /// A tangent that moves less than this share of the surface's size over a span has stopped.
 const STOPPED: f64 = 1e-11;
 
@@ -41,6 +44,26 @@ pub(super) fn breaks(surface: &Surface) -> [Vec<f64>; 2] {
         }
     }
     breaks
+}
+
+/// For u and for v, the ends of the domain and the knots between them where the normal jumps. CAD
+/// surfaces often change only their pace at a knot, and to cut them there would cost triangles.
+pub(super) fn creases(surface: &Surface) -> [Vec<f64>; 2] {
+    let (lines, spans) = (Lines { surface, still: 0.0 }, surface.axes().each_ref().map(|own| own.spans().collect::<Vec<_>>()));
+    [0, 1].map(|axis| {
+        let knots = &surface.axes()[axis];
+        let is_crease = |pair: &&[Span; 2]| {
+            let t = pair[1].range[0];
+            let turns = |along: &Span| {
+                let frames = pair.map(|span| lines.tangents(axis, span, t, *along, PROBES[0]));
+                let [before, after] = frames.map(|[du, dv]| du.cross(dv).normalize_or_zero());
+                before.dot(after) < CREASE
+            };
+            knots.multiplicity(t) >= knots.degree() && spans[1 - axis].iter().any(turns)
+        };
+        let inner = spans[axis].array_windows().filter(is_crease).map(|pair| pair[1].range[0]);
+        [knots.domain()[0]].into_iter().chain(inner).chain([knots.domain()[1]]).collect()
+    })
 }
 
 struct Lines<'a> {

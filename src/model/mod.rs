@@ -1,18 +1,24 @@
 //! Faces, and how they join: what every file format is read into and every mesh is made from.
 
 mod arrangement;
+mod brep;
 mod folds;
 mod moments;
 mod orient;
 mod panel;
+mod part;
 mod stitch;
 mod topology;
 mod trim;
 
-use std::sync::OnceLock;
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
+use rayon::prelude::*;
 
+pub(crate) use brep::{Brep, BrepFace, Conic, Geometry, Path, Use, frame};
+pub(crate) use part::{Part, Replica, Shell};
 pub(crate) use topology::{Course, Edge, EdgeId, EdgeUse, FaceId, Panel, Side, Topology, Trace, VertexId};
 
 pub use trim::Loop;
@@ -26,9 +32,15 @@ use crate::spline::{Curve, Surface};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Face {
     surface: Surface,
-    loops: Vec<Loop>,
+    loops: Arc<[Loop]>,
     /// Why its file gave no usable surface. It is then a single point, which keeps its place in the count.
     pub(crate) fault: Option<String>,
+    /// What could be read of the border of such a face.
+    pub(crate) outline: Vec<Curve>,
+    /// Its number in a CAD file.
+    pub(crate) entity: Option<u64>,
+    /// In sRGB.
+    pub(crate) colour: Option<[u8; 3]>,
 }
 
 impl From<Surface> for Face {
@@ -40,7 +52,16 @@ impl From<Surface> for Face {
 impl Face {
     /// The part of a surface that the loops keep.
     pub fn trimmed(surface: Surface, loops: impl IntoIterator<Item = Loop>) -> Self {
-        Self { surface, loops: loops.into_iter().collect(), fault: None }
+        Self { surface, loops: loops.into_iter().collect(), fault: None, outline: Vec::new(), entity: None, colour: None }
+    }
+
+    pub(crate) fn unreadable(fault: String, place: DVec3, outline: Vec<Curve>) -> Self {
+        Self { fault: Some(fault), outline, ..Surface::speck(place).into() }
+    }
+
+    /// A reason for skipping it, with its number in its file.
+    pub(crate) fn named(&self, reason: &str) -> String {
+        self.entity.map_or(reason.into(), |entity| format!("entity #{entity}: {reason}"))
     }
 
     /// None, if the face is all of its surface.
@@ -67,6 +88,13 @@ pub struct Model {
     /// The name of the format that it was read from.
     pub(crate) format: Option<&'static str>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) parts: Vec<Part>,
+    /// If not, its unit is not known.
+    pub(crate) is_in_millimetres: bool,
+    /// The distance to stitch within, if the caller chose one.
+    pub(crate) stitch: Option<f64>,
+    /// How much of the time that reading took went into joining its faces.
+    pub(crate) joining_seconds: f64,
     topology: OnceLock<Topology>,
     bounds: OnceLock<Bounds>,
 }
@@ -86,6 +114,10 @@ impl Model {
             up: DVec3::Z,
             format: None,
             warnings: Vec::new(),
+            parts: Vec::new(),
+            is_in_millimetres: false,
+            stitch: None,
+            joining_seconds: 0.0,
             topology: OnceLock::new(),
             bounds: OnceLock::new(),
         }
@@ -104,6 +136,13 @@ impl Model {
 
     /// Adds the faces, polygons and curves of `other` after this model's own.
     pub fn append(&mut self, other: Self) {
+        let first = self.faces.len();
+        self.is_in_millimetres = other.is_in_millimetres && (self.is_in_millimetres || self.faces.is_empty());
+        self.joining_seconds += other.joining_seconds;
+        for mut part in other.parts {
+            part.faces = first + part.faces.start..first + part.faces.end;
+            self.parts.push(part);
+        }
         self.faces.extend(other.faces);
         self.polygons.append_polygons(&other.polygons);
         self.curves.extend(other.curves);
@@ -142,9 +181,12 @@ impl Model {
             let Some(region) = &topology.regions[panel.face.index()] else { return Bounds::EMPTY };
             let edges = panel.border.iter().filter_map(|stretch| Some(&topology.edges[stretch.edge?.index()]));
             let border = edges.map(|edge| edge.curve.part(edge.range).bounds()).fold(Bounds::EMPTY, Bounds::union);
-            self.surface(panel.face).extend_bounds_where(border, panel.ranges, |uv| region.holds(uv))
+            // Along a straight line the extremes are at its ends, and so on the border.
+            let (surface, holds) = (self.surface(panel.face), |uv| region.holds(uv));
+            let is_ruled = surface.axes().iter().any(|knots| knots.point_count() == 2);
+            if is_ruled { border } else { surface.extend_bounds_where(border, panel.ranges, holds) }
         };
-        topology.panels.iter().map(of_panel).fold(Bounds::EMPTY, Bounds::union)
+        topology.panels.par_iter().map(of_panel).reduce(|| Bounds::EMPTY, Bounds::union)
     }
 
     /// How many borders belong to one face or polygon only. A side collapsed to a point is none.
@@ -156,6 +198,15 @@ impl Model {
     #[cfg(feature = "cli")]
     pub(crate) fn has_only_curves(&self) -> bool {
         self.faces.is_empty() && self.polygons.triangles.is_empty() && !self.curves.is_empty()
+    }
+
+    /// The edges round a face, as far as they are known.
+    #[cfg(feature = "render")]
+    pub(crate) fn outline(&self, face: usize) -> Vec<Curve> {
+        let Topology { panels, edges, .. } = self.topology();
+        let own = panels[panels.partition_point(|panel| panel.face.index() < face)..].iter().take_while(|panel| panel.face.index() == face);
+        let own = own.flat_map(|panel| &panel.border).filter_map(|stretch| Some(&edges[stretch.edge?.index()]));
+        own.map(|edge| edge.curve.part(edge.range)).chain(self.faces[face].outline.iter().cloned()).collect()
     }
 
     /// Those that could be read.
@@ -172,12 +223,13 @@ impl Model {
     }
 
     pub(crate) fn topology(&self) -> &Topology {
-        self.topology.get_or_init(|| Topology::of(&self.faces, &[]))
+        self.topology.get_or_init(|| Topology::of(self, &[], true))
     }
 
-    /// The topology with further cuts: for each face, the values of u and of v to cut it at.
-    pub(crate) fn topology_with_cuts(&self, cuts: &[[Vec<f64>; 2]]) -> Topology {
-        Topology::of(&self.faces, cuts)
+    /// The topology in which a repeated part has panels only once. `cuts` has, for each face, further
+    /// values of u and of v to cut it at; the faces of parts are not cut.
+    pub(crate) fn topology_to_mesh(&self, cuts: &[[Vec<f64>; 2]]) -> Cow<'_, Topology> {
+        if cuts.is_empty() && self.parts.is_empty() { Cow::Borrowed(self.topology()) } else { Cow::Owned(Topology::of(self, cuts, false)) }
     }
 }
 
@@ -198,11 +250,15 @@ impl Model {
             polygons,
             warnings,
             curves: self.curves.clone(),
+            parts: self.parts.clone(),
             topology: OnceLock::new(),
             bounds: OnceLock::new(),
             ..*self
         };
-        surfaces.into_iter().for_each(|(face, surface)| model.faces[face].surface = surface);
+        for (face, surface) in surfaces {
+            model.faces[face].surface = surface;
+            model.parts.iter_mut().filter(|part| part.faces.contains(&face)).for_each(|part| part.note_edit(&model.faces));
+        }
         model
     }
 

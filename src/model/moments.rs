@@ -3,9 +3,8 @@
 use glam::{DVec2, DVec3};
 
 use super::Course;
-use super::panel::Stretch;
 use crate::spline::bezier::mix;
-use crate::spline::{QUADRATURE, Span, Surface};
+use crate::spline::{Knots, QUADRATURE, Surface};
 
 /// Integrals over a panel, from which the volume behind it follows.
 #[derive(Clone, Copy, Default)]
@@ -20,34 +19,59 @@ pub(super) struct Moments {
     pub width: f64,
 }
 
+/// How closely an integral is taken.
+#[derive(Clone, Copy)]
+pub(super) enum Rule {
+    BySpan,
+    /// With no regard for knots, which is many times quicker and may be some percent off.
+    Rough,
+}
+
+impl Rule {
+    /// Parameters with their weights.
+    fn nodes(self, knots: &Knots, range: [f64; 2]) -> impl Iterator<Item = (f64, f64)> {
+        let is_rough = matches!(self, Self::Rough);
+        let spans = knots.spans_in(range).take(if is_rough { 1 } else { usize::MAX });
+        spans.map(move |span| if is_rough { range } else { span.range }).flat_map(move |[from, to]| {
+            let rule = if is_rough && knots.point_count() == 2 { &[(0.5, 1.0)][..] } else { &QUADRATURE };
+            rule.iter().map(move |(share, weight)| (mix(from, to, *share), weight * (to - from)))
+        })
+    }
+}
+
 impl Moments {
     /// The signed volume of the cone from `apex` to the panel.
     pub fn volume_from(&self, apex: DVec3) -> f64 {
         (self.flux + (self.origin - apex).dot(self.normal)) / 3.0
     }
 
-    /// Those of the part of this panel inside a border. By Green's theorem each is an integral round
-    /// the border, by v, of the integral by u up to it.
-    pub fn within(&self, surface: &Surface, ranges: [[f64; 2]; 2], border: &[Stretch]) -> Self {
-        let mut sum = Self { origin: self.origin, width: self.width, ..Self::default() };
-        let nodes = |span: Span| {
-            QUADRATURE.map(|(share, weight)| (mix(span.range[0], span.range[1], share), weight * span.width()))
-        };
-        for stretch in border {
-            let spans: Vec<_> = match &stretch.course {
+    pub fn about(origin: DVec3) -> Self {
+        Self { origin, ..Self::default() }
+    }
+
+    /// Those of the part of this panel inside a border, which is given by its courses and their runs.
+    /// By Green's theorem each is an integral round the border, by v, of the integral by u up to it.
+    pub fn within<'a>(
+        &self,
+        surface: &Surface,
+        ranges: [[f64; 2]; 2],
+        border: impl Iterator<Item = (&'a Course, [f64; 2])>,
+        rule: Rule,
+    ) -> Self {
+        let mut sum = Self { width: self.width, ..Self::about(self.origin) };
+        for (course, [from, to]) in border {
+            let knots = match course {
                 Course::Side(side) if side.along() == 0 => continue,
-                Course::Side(_) => stretch.curve.knots().spans().collect(),
-                Course::Trim(trace) => trace.curve.knots().spans().collect(),
+                Course::Side(_) => &surface.axes()[1],
+                Course::Trim(trace) => trace.curve.knots(),
             };
-            for (t, weight) in spans.into_iter().flat_map(nodes) {
-                let (uv, pace) = match &stretch.course {
+            for (t, weight) in rule.nodes(knots, [from.min(to), from.max(to)]) {
+                let (uv, pace) = match course {
                     Course::Side(side) => (DVec2::new(ranges[0][side.end()], t), 1.0),
                     Course::Trim(trace) => (trace.uv(t), trace.curve.point_and_tangent(t).1.y),
                 };
-                let weight = weight * if stretch.rises { pace } else { -pace };
-                for (u, along) in
-                    surface.axes()[0].spans_in([ranges[0][0], uv.x]).filter(|_| pace != 0.0).flat_map(nodes)
-                {
+                let weight = weight * pace * (to - from).signum();
+                for (u, along) in rule.nodes(&surface.axes()[0], [ranges[0][0], uv.x]).filter(|_| pace != 0.0) {
                     let [point, du, dv] = surface.point_and_tangents(uv.with_x(u));
                     sum.area += du.cross(dv).length() * (weight * along);
                     sum.normal += du.cross(dv) * (weight * along);

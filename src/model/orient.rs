@@ -1,24 +1,59 @@
 //! Chooses each face's front, so that neighbours agree and shells face outward.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
-use super::Topology;
-use super::moments::Moments;
+use super::moments::{Moments, Rule};
+use super::{Face, Panel, Topology};
 
 /// The volume, over area to the power 3/2, from which an open shell has a clear outside. A
 /// hemisphere has 0.13 and the teapot's lid 0.05.
 const CLEAR_BULGE: f64 = 0.015;
 
+/// The same from which a rough integral confirms that a closed shell faces the way that its file says.
+const CLEAR_VOLUME: f64 = 0.005;
+
+/// As [`reversed_faces`], for a shell of a CAD file. If it `is_oriented`, the fronts that the topology
+/// has are kept unless they are wrong.
+pub(super) fn checked(topology: &Topology, faces: &[Face], is_oriented: bool, is_void: bool) -> Vec<bool> {
+    let origin = topology.panels.first().map_or(DVec3::ZERO, |panel| topology.vertices[panel.border[0].start.index()]);
+    let moments = |rule: Rule| -> Vec<_> {
+        let of = |panel: &Panel| {
+            let border = panel.border.iter().map(|stretch| (&stretch.course, stretch.run));
+            Moments::about(origin).within(faces[panel.face.index()].surface(), panel.ranges, border, rule)
+        };
+        topology.panels.par_iter().with_min_len(8).map(of).collect()
+    };
+    let is_reversed = |panel: usize| topology.reversed[topology.panels[panel].face.index()];
+    let way = |at: (usize, usize)| topology.edge_use(at).forward != is_reversed(at.0);
+    let agree = topology.edges.iter().all(|edge| !matches!(edge.uses[..], [a, b] if way(a) == way(b)));
+    let is_closed = topology.edges.iter().all(|edge| edge.uses.len() > 1);
+    let faces_out = || {
+        let (mut volume, mut area) = (0.0, 0.0);
+        for (panel, own) in moments(Rule::Rough).iter().enumerate() {
+            volume += own.volume_from(origin) * if is_reversed(panel) != is_void { -1.0 } else { 1.0 };
+            area += own.area.abs();
+        }
+        volume > CLEAR_VOLUME * area * area.sqrt()
+    };
+    if is_oriented && agree && (!is_closed || faces_out()) {
+        return topology.reversed.clone();
+    }
+    let found = reversed_faces(topology, &moments(Rule::BySpan), topology.reversed.clone());
+    found.into_iter().map(|reversed| reversed != (is_void && is_closed)).collect()
+}
+
 /// For each face, whether its front is opposite to its surface's normal.
 ///
 /// Closed shells face outward, and so do open shells of several faces that clearly bulge. Any other
-/// shell follows its first face.
-pub(super) fn reversed_faces(topology: &Topology, moments: &[Moments], faces: usize) -> Vec<bool> {
+/// shell follows its first face, as `reversed` has that.
+pub(super) fn reversed_faces(topology: &Topology, moments: &[Moments], mut reversed: Vec<bool>) -> Vec<bool> {
+    let faces = reversed.len();
     let panels_of = |face: usize| {
         let from = |face: usize| topology.panels.partition_point(|panel| panel.face.index() < face);
         from(face)..from(face + 1)
     };
-    let (mut reversed, mut seen) = (vec![false; faces], vec![false; faces]);
+    let mut seen = vec![false; faces];
     for first in 0..faces {
         if std::mem::replace(&mut seen[first], true) {
             continue;

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::arrangement::{Arrangement, Leg};
-use super::moments::Moments;
+use super::moments::{Moments, Rule};
 use super::{Course, Face, FaceId, Region, Side, folds};
 use crate::space::{Bounds, BoxTree};
 use crate::spline::{Curve, Surface};
@@ -15,6 +15,9 @@ const STITCH_SHARE_OF_MODEL: f64 = 1e-6;
 
 /// But never more than this share of a panel's width, or a small or thin one would be sewn shut.
 const STITCH_SHARE_OF_WIDTH: f64 = 1e-3;
+
+/// The same for a distance that the caller chose.
+const CHOSEN_SHARE_OF_WIDTH: f64 = 0.1;
 
 /// A panel narrower than this share of its length is a curve, up to rounding.
 const NO_WIDTH: f64 = 1e-12;
@@ -46,6 +49,13 @@ pub(super) struct Stretch {
     pub next: usize,
 }
 
+impl Stretch {
+    fn run(&self) -> (&Course, [f64; 2]) {
+        let [from, to] = self.curve.knots().domain();
+        (&self.course, if self.rises { [from, to] } else { [to, from] })
+    }
+}
+
 impl LoosePanel {
     pub fn is_pole(&self, stretch: usize) -> bool {
         matches!(self.border[stretch].course, Course::Side(side) if self.poles[side as usize])
@@ -69,7 +79,7 @@ impl LoosePanel {
         let moved =
             |ends: &[DVec2; 2]| ends.map(|at| surface.point(low + (high - low) * at.clamp(DVec2::ZERO, DVec2::ONE)));
         let slack = moves.iter().map(moved).map(|[from, to]| from.distance(to)).fold(0.0, f64::max);
-        let moments = self.moments.within(surface, self.ranges, &border);
+        let moments = self.moments.within(surface, self.ranges, border.iter().map(Stretch::run), Rule::BySpan);
         border.iter().all(|stretch| stretch.next < border.len()).then_some(Self {
             border,
             is_trimmed: true,
@@ -89,7 +99,7 @@ pub(super) struct Cut {
     pub region: Option<Region>,
 }
 
-pub(super) fn cut(id: FaceId, face: &Face, cuts: Option<&[Vec<f64>; 2]>, model_size: f64) -> Cut {
+pub(super) fn cut(id: FaceId, face: &Face, cuts: Option<&[Vec<f64>; 2]>, model_size: f64, stitch: Option<f64>) -> Cut {
     let (surface, lost) = (&face.surface, |cause: &str| Cut { loss: Some(cause.into()), ..Cut::default() });
     if let Some(fault) = &face.fault {
         return lost(fault);
@@ -105,7 +115,8 @@ pub(super) fn cut(id: FaceId, face: &Face, cuts: Option<&[Vec<f64>; 2]>, model_s
     let rectangles = breaks[1].windows(2).flat_map(|v| breaks[0].windows(2).map(move |u| [[u[0], u[1]], [v[0], v[1]]]));
     let panel = |ranges: [[f64; 2]; 2]| {
         let moments = Moments::of(surface, ranges, surface.point(DVec2::new(ranges[0][0], ranges[1][0])));
-        let reach = (STITCH_SHARE_OF_MODEL * model_size).min(STITCH_SHARE_OF_WIDTH * moments.width).max(rounding);
+        let usual = (STITCH_SHARE_OF_MODEL * model_size).min(STITCH_SHARE_OF_WIDTH * moments.width);
+        let reach = stitch.map_or(usual, |chosen| chosen.min(CHOSEN_SHARE_OF_WIDTH * moments.width)).max(rounding);
         let side = |side: Side| Stretch {
             course: Course::Side(side),
             curve: side_curve(surface, ranges, side),
@@ -172,7 +183,7 @@ fn strays(surface: &Surface, dropped: &[LoosePanel], kept: &[LoosePanel], reach:
     })
 }
 
-fn side_curve(surface: &Surface, ranges: [[f64; 2]; 2], side: Side) -> Curve {
+pub(super) fn side_curve(surface: &Surface, ranges: [[f64; 2]; 2], side: Side) -> Curve {
     let across = 1 - side.along();
     let t = ranges[across][side.end()];
     let inside = if side.end() == 0 { t } else { t.next_down() };

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::panel::{LoosePanel, Stretch};
-use super::{Edge, EdgeId, EdgeUse, Panel, Topology, VertexId};
+use super::{Course, Edge, EdgeId, EdgeUse, Panel, Topology, VertexId};
 use crate::space::{Bounds, BoxTree, position_key};
 use crate::spline::Curve;
 use crate::spline::bezier::mix;
@@ -77,7 +77,7 @@ fn join_corners(panels: &[LoosePanel]) -> (Vec<DVec3>, Vec<SmallVec<[VertexId; 4
     let corners: Vec<SmallVec<[_; 4]>> =
         panels.iter().map(|panel| panel.border.iter().map(|stretch| start(panel, stretch)).collect()).collect();
 
-    let mut sets = DisjointSets((0..points.len()).collect());
+    let mut sets = DisjointSets::new(points.len());
     let tree = BoxTree::new(points.iter().map(|point| Bounds::around([point.0])));
     for (index, &(point, reach, slack)) in points.iter().enumerate() {
         tree.overlapping(&Bounds::around([point]).grown(reach + 2.0 * slack), |other| {
@@ -102,10 +102,14 @@ fn join_corners(panels: &[LoosePanel]) -> (Vec<DVec3>, Vec<SmallVec<[VertexId; 4
 }
 
 /// Union–find in which the least member of a set is its root.
-struct DisjointSets(Vec<usize>);
+pub(super) struct DisjointSets(Vec<usize>);
 
 impl DisjointSets {
-    fn root(&mut self, mut member: usize) -> usize {
+    pub fn new(count: usize) -> Self {
+        Self((0..count).collect())
+    }
+
+    pub fn root(&mut self, mut member: usize) -> usize {
         while self.0[member] != member {
             self.0[member] = self.0[self.0[member]];
             member = self.0[member];
@@ -113,7 +117,7 @@ impl DisjointSets {
         member
     }
 
-    fn join(&mut self, a: usize, b: usize) {
+    pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.root(a), self.root(b));
         self.0[a.max(b)] = a.min(b);
     }
@@ -224,6 +228,7 @@ fn assemble(loose: &[LoosePanel], vertices: Vec<DVec3>, groups: &[Group], poles:
         is_trimmed: panel.is_trimmed,
         poles: panel.poles,
         reach: panel.reach,
+        shell: None,
     };
     let mut panels: Vec<Panel> = loose.iter().map(empty).collect();
     let shared = groups
@@ -256,14 +261,7 @@ fn assemble(loose: &[LoosePanel], vertices: Vec<DVec3>, groups: &[Group], poles:
     };
     let mut edges: Vec<Edge> = groups.iter().map(unused).collect();
     for (index, panel) in panels.iter_mut().enumerate() {
-        let progress =
-            |stretch: &EdgeUse| if stretch.run[0] < stretch.run[1] { stretch.run[0] } else { -stretch.run[0] };
-        panel.border.sort_by(|a, b| {
-            a.side()
-                .map(|side| side as u8)
-                .cmp(&b.side().map(|side| side as u8))
-                .then(progress(a).total_cmp(&progress(b)))
-        });
+        panel.border.sort_by(|a, b| Course::order((&a.course, a.run), (&b.course, b.run)));
         for (place, stretch) in panel.border.iter().enumerate() {
             if let Some(edge) = stretch.edge {
                 edges[edge.index()].uses.push((index, place));

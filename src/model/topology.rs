@@ -6,7 +6,8 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::{Face, Region, orient, panel, stitch};
+use super::part::Replica;
+use super::{Face, Model, Region, orient, panel, stitch};
 use crate::space::Bounds;
 use crate::spline::Curve;
 use crate::spline::bezier::mix;
@@ -46,6 +47,7 @@ pub(crate) struct Topology {
     pub losses: Vec<Option<String>>,
     /// For each face that has loops, what they keep.
     pub regions: Vec<Option<Region>>,
+    pub replicas: Vec<Replica>,
 }
 
 /// A part of a face with no fold inside it: for most faces, all of it.
@@ -63,6 +65,8 @@ pub(crate) struct Panel {
     pub poles: [bool; 4],
     /// Points closer than this count as one.
     pub reach: f64,
+    /// Which part of the model it is in, if its edges are curves of their own that a CAD file gave.
+    pub shell: Option<u32>,
 }
 
 /// A curve in space along which one or more panels end.
@@ -98,6 +102,15 @@ pub(crate) enum Course {
     /// By the surface's parameter that varies along it.
     Side(Side),
     Trim(Arc<Trace>),
+}
+
+impl Course {
+    /// Puts the stretches of an untrimmed panel, each with its run, in order round it.
+    pub fn order(a: (&Self, [f64; 2]), b: (&Self, [f64; 2])) -> std::cmp::Ordering {
+        let side = |course: &Self| if let Self::Side(side) = course { Some(*side as u8) } else { None };
+        let progress = |[from, to]: [f64; 2]| if from < to { from } else { -from };
+        side(a.0).cmp(&side(b.0)).then(progress(a.1).total_cmp(&progress(b.1)))
+    }
 }
 
 /// A part of a trim curve.
@@ -186,18 +199,28 @@ impl EdgeUse {
 }
 
 impl Topology {
-    pub(super) fn of(faces: &[Face], cuts: &[[Vec<f64>; 2]]) -> Self {
-        let sound = faces.iter().filter(|face| face.fault.is_none());
-        let size = Bounds::around(sound.flat_map(|face| face.surface.points()).copied()).diagonal();
-        let cut = |(index, face): (usize, &Face)| panel::cut(FaceId(index as u32), face, cuts.get(index), size);
+    /// Only if `in_full` does every face have panels, and every face of a part its region.
+    pub(super) fn of(model: &Model, cuts: &[[Vec<f64>; 2]], in_full: bool) -> Self {
+        let (faces, mut is_loose) = (model.faces(), vec![true; model.faces().len()]);
+        model.parts.iter().filter(|part| part.is_as_read).for_each(|part| is_loose[part.faces.clone()].fill(false));
+        let sound = faces.iter().zip(&is_loose).filter(|&(face, &is_loose)| is_loose && face.fault.is_none());
+        let size = Bounds::around(sound.flat_map(|(face, _)| face.surface.points()).copied()).diagonal();
+        let cut = |(index, face): (usize, &Face)| {
+            if is_loose[index] {
+                return panel::cut(FaceId(index as u32), face, cuts.get(index), size, model.stitch);
+            }
+            let region = (in_full && !face.loops.is_empty()).then(|| Region::new(&face.loops, face.surface.domain(), |uv| uv));
+            panel::Cut { region: region.and_then(Result::ok), ..panel::Cut::default() }
+        };
         let cut: Vec<_> = faces.par_iter().enumerate().with_min_len(8).map(cut).collect();
         let (loose, (losses, regions)): (Vec<_>, (Vec<_>, Vec<_>)) =
             cut.into_iter().map(|cut| (cut.panels, (cut.loss, cut.region))).unzip();
         let loose: Vec<_> = loose.into_iter().flatten().collect();
         let moments: Vec<_> = loose.iter().map(|panel| panel.moments).collect();
-        let mut topology = stitch::stitch(loose);
-        topology.reversed = orient::reversed_faces(&topology, &moments, faces.len());
-        Self { losses, regions, ..topology }
+        let mut topology = Self { losses, regions, ..stitch::stitch(loose) };
+        topology.reversed = orient::reversed_faces(&topology, &moments, vec![false; faces.len()]);
+        topology.add_parts(&model.parts, in_full);
+        topology
     }
 
     pub fn edge_use(&self, (panel, place): (usize, usize)) -> &EdgeUse {

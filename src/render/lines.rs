@@ -5,7 +5,8 @@ use glam::{DVec3, Vec3};
 use super::Picture;
 use super::passes::Recipe;
 use super::scene::Placement;
-use crate::{Mesh, Model};
+use crate::spline::Curve;
+use crate::{Mesh, Model, Shortfall};
 
 /// No more normals are drawn than about this many, and each is this long in scene units.
 const MOST_NORMALS: usize = 4000;
@@ -24,6 +25,8 @@ pub(super) enum Overlay {
     ControlNet,
     /// The model's own, which are always drawn.
     Curves,
+    /// Those of the faces that were skipped, which are too.
+    Outlines,
 }
 
 /// A line of no length is a dot.
@@ -36,7 +39,7 @@ impl Overlay {
             Self::FaceBorders => picture.face_borders,
             Self::FreeEdges => picture.free_edges,
             Self::ControlNet => picture.control_net,
-            Self::Curves => true,
+            Self::Curves | Self::Outlines => true,
         }
     }
 
@@ -45,7 +48,7 @@ impl Overlay {
         let ([red, green, blue], line_radius, dot_radius, hidden) = match self {
             Self::Normals => ([0.02, 0.42, 0.2], 0.5, 0.5, 0.0),
             Self::FaceBorders => ([0.01, 0.1, 0.55], 0.8, 0.8, 0.0),
-            Self::FreeEdges => ([1.0, 0.0, 0.0], 1.4, 1.4, 0.22),
+            Self::FreeEdges | Self::Outlines => ([1.0, 0.0, 0.0], 1.4, 1.4, 0.22),
             Self::Curves => ([0.03, 0.6, 0.95], 1.3, 1.3, 0.2),
             Self::ControlNet => ([0.95, 0.3, 0.03], 0.6, 3.0, 0.14),
         };
@@ -78,16 +81,15 @@ impl Overlay {
 pub(super) fn of(model: &Model, mesh: &Mesh, picture: &Picture, placement: Placement) -> Vec<Lines> {
     let borders = if picture.face_borders || picture.free_edges { mesh.borders() } else { Default::default() };
     let edge = |ends: &[u32; 2]| ends.map(|vertex| mesh.positions[vertex as usize]);
-    let overlays = [Overlay::Normals, Overlay::FaceBorders, Overlay::FreeEdges, Overlay::ControlNet, Overlay::Curves];
+    let overlays = [Overlay::Normals, Overlay::FaceBorders, Overlay::FreeEdges, Overlay::ControlNet, Overlay::Curves, Overlay::Outlines];
     let lines = |overlay| {
         let lines: Vec<_> = match overlay {
             Overlay::Normals => normals(mesh, NORMAL_LENGTH * placement.radius),
             Overlay::FaceBorders => borders.shared.iter().chain(&borders.free).map(edge).collect(),
             Overlay::FreeEdges => borders.free.iter().map(edge).collect(),
             Overlay::ControlNet => control_net(model),
-            Overlay::Curves => polylines(model, CURVE_TOLERANCE)
-                .flat_map(|points| points.array_windows().copied().collect::<Vec<_>>())
-                .collect(),
+            Overlay::Curves => polylines(model, CURVE_TOLERANCE).flat_map(segments).collect(),
+            Overlay::Outlines => outlines(model, mesh).iter().flat_map(|curve| segments(polyline(model, curve, CURVE_TOLERANCE))).collect(),
         };
         (overlay, lines.into_iter().map(|ends| ends.map(|end| placement.of(end))).collect())
     };
@@ -96,10 +98,21 @@ pub(super) fn of(model: &Model, mesh: &Mesh, picture: &Picture, placement: Place
 
 /// The model's curves, within this share of its size.
 pub(super) fn polylines(model: &Model, share: f64) -> impl Iterator<Item = Vec<DVec3>> {
-    model.curves().iter().map(move |curve| {
-        let least = 16.0 * (4 + curve.knots().degree()) as f64 * curve.control_bounds().resolution();
-        curve.flatten((share * model.bounds().diagonal()).max(least)).unwrap_or_default()
-    })
+    model.curves().iter().map(move |curve| polyline(model, curve, share))
+}
+
+fn polyline(model: &Model, curve: &Curve, share: f64) -> Vec<DVec3> {
+    let least = 16.0 * (4 + curve.knots().degree()) as f64 * curve.control_bounds().resolution();
+    curve.flatten((share * model.bounds().diagonal()).max(least)).unwrap_or_default()
+}
+
+fn segments(points: Vec<DVec3>) -> Vec<[DVec3; 2]> {
+    points.array_windows().copied().collect()
+}
+
+fn outlines(model: &Model, mesh: &Mesh) -> Vec<Curve> {
+    let skipped = mesh.shortfalls.iter().filter_map(|own| if let Shortfall::SkippedFace { face, .. } = own { Some(*face) } else { None });
+    skipped.flat_map(|face| model.outline(face)).collect()
 }
 
 fn normals(mesh: &Mesh, length: f64) -> Vec<[DVec3; 2]> {

@@ -39,11 +39,14 @@ impl Splines {
             } else if first_net + spans[0] * spans[1] * ((degrees[0] + 1) * (degrees[1] + 1) + 1) > MOST_RECORDS {
                 too_large.push(face);
             } else {
-                let reversed = usize::from(model.topology().reversed[face]);
                 records[2 * face] = [records.len(), records.len() + spans[0], spans[0], spans[1]].map(|n| n as u32);
-                records[2 * face + 1] = [first_net, degrees[0], degrees[1], reversed].map(|n| n as u32);
+                records[2 * face + 1] = [first_net, degrees[0], degrees[1], 0].map(|n| n as u32);
                 append(&mut records, surface, placement);
             }
+            let colour = model.faces()[face].colour;
+            let ([red, green, blue], flags) =
+                (colour.unwrap_or_default(), u8::from(model.topology().reversed[face]) | u8::from(colour.is_some()) << 1);
+            records[2 * face + 1][3] = u32::from_le_bytes([flags, red, green, blue]);
         }
         records.resize(records.len().next_multiple_of(WIDTH), [0; 4]);
         let causes = [

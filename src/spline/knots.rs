@@ -156,6 +156,11 @@ impl Knots {
         self.spans_in(self.domain)
     }
 
+    /// Where each span starts, and then where the last one ends.
+    pub(crate) fn breaks(&self) -> Vec<f64> {
+        self.spans().map(|span| span.range[0]).chain([self.domain[1]]).collect()
+    }
+
     /// The span that holds `t`: at a knot the one after it, and outside the domain the nearest.
     #[inline]
     pub(crate) fn span_at(&self, t: f64) -> Span {

@@ -13,6 +13,8 @@
 //! # Ok::<(), loftsman::spline::SplineError>(())
 //! ```
 
+mod approximate;
+mod arcs;
 mod basis;
 pub(crate) mod bezier;
 mod control;
@@ -21,18 +23,20 @@ mod differential;
 mod error;
 mod extent;
 mod interpolant;
+mod inverse;
 mod knots;
-mod on_surface;
 mod patch;
 mod projection;
 mod reshape;
 mod surface;
 
+pub(crate) use arcs::Arcs;
 pub use basis::Basis;
 pub use curve::{Continuity, Curve, Intersection, Intersections, Join};
 pub use differential::Curvature;
 pub use error::SplineError;
 pub use interpolant::{Interpolant, Parameters};
+pub(crate) use inverse::{Foot, Inverse};
 pub use knots::Knots;
 pub(crate) use knots::Span;
 pub(crate) use patch::Patch;

@@ -122,7 +122,7 @@ impl Patch {
 }
 
 /// The step within the unit square that leaves the least of `gap`, if the patch were flat.
-fn best_step(uv: DVec2, du: DVec3, dv: DVec3, gap: DVec3) -> DVec2 {
+pub(super) fn best_step(uv: DVec2, du: DVec3, dv: DVec3, gap: DVec3) -> DVec2 {
     let (low, high) = (-uv, 1.0 - uv);
     let normal = du.cross(dv);
     let free = DVec2::new(gap.cross(dv).dot(normal), du.cross(gap).dot(normal)) / normal.length_squared();

@@ -42,6 +42,11 @@ impl Surface {
         Self::new(Knots::bezier(degrees[0]), Knots::bezier(degrees[1]), points)
     }
 
+    /// A surface that is all one point.
+    pub(crate) fn speck(point: DVec3) -> Self {
+        Self { knots: [1, 1].map(Knots::bezier), control: Control { points: vec![point; 4], weights: None } }
+    }
+
     /// Makes the surface rational, with one positive weight for each control point.
     pub fn with_weights(self, weights: impl Into<Vec<f64>>) -> Result<Self, SplineError> {
         Ok(Self { control: self.control.with_weights(weights.into())?, ..self })

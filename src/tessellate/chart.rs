@@ -38,6 +38,8 @@ pub(super) struct Chart {
     pub singular_area: f64,
     /// For u and for v, whether the panel meets itself at a seam after going right across.
     pub wraps: [bool; 2],
+    /// Whether the border's points count as lying on the surface, wherever their edges are.
+    pub ignores_gap: bool,
     /// For each side, the pole that it is a part of.
     poles: [Pole; 4],
     /// How far the points of a pole's side are from being one point.
@@ -108,6 +110,7 @@ impl Chart {
             rounding: 2.0 * resolution + 16.0 * degree * f64::EPSILON * size,
             singular_area,
             wraps: [[Side::Left, Side::Right], [Side::Bottom, Side::Top]].map(|sides| meet(panel, sides)),
+            ignores_gap: false,
             poles: poles(panel),
             pole_blur: 0.0,
         };

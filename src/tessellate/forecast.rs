@@ -52,7 +52,10 @@ impl Forecast {
 
 /// For each face, where to cut it in u and in v; `None` if no panel is large enough to need it.
 pub(super) fn tiling(model: &Model, job: &Job, forecasts: &[Forecast]) -> Option<Vec<[Vec<f64>; 2]>> {
-    let mut large = forecasts.iter().enumerate().filter(|(_, forecast)| forecast.triangles >= 2.0 * TILE).peekable();
+    let is_large = |&(panel, forecast): &(usize, &Forecast)| {
+        forecast.triangles >= 2.0 * TILE && job.topology.panels[panel].shell.is_none()
+    };
+    let mut large = forecasts.iter().enumerate().filter(is_large).peekable();
     large.peek()?;
     let mut cuts = vec![[Vec::new(), Vec::new()]; model.faces().len()];
     for (panel, forecast) in large {

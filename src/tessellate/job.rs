@@ -25,17 +25,24 @@ pub(super) struct Job<'a> {
     pub charts: Vec<Chart>,
     /// For each panel, about how far its border is from the edges that stand for it.
     gaps: Vec<f64>,
+    /// The widest of those that a CAD file has, whether or not it is counted.
+    pub widest_gap: f64,
 }
 
 impl<'a> Job<'a> {
-    pub fn new(model: &Model, topology: &'a Topology) -> Self {
+    pub fn new(model: &Model, topology: &'a Topology, limits: &Limits) -> Self {
         let prepare = |panel: &Panel| {
-            let chart = Chart::new(model.surface(panel.face), panel);
+            let mut chart = Chart::new(model.surface(panel.face), panel);
             let gap = gap(Border { topology, panel, chart: &chart, gap: 0.0 });
+            // No refining closes a gap that the file has, so a wide one is reported on its own.
+            chart.ignores_gap = panel.shell.is_some() && PRECISION_MARGIN * chart.rounding + GAP_MARGIN * gap > limits.tolerance;
             (chart, gap)
         };
-        let (charts, gaps) = topology.panels.par_iter().with_min_len(8).map(prepare).unzip();
-        Self { topology, charts, gaps }
+        let (charts, mut gaps): (Vec<_>, Vec<_>) = topology.panels.par_iter().with_min_len(8).map(prepare).unzip();
+        let of_parts = gaps.iter().zip(&topology.panels).filter(|(_, panel)| panel.shell.is_some());
+        let widest_gap = of_parts.map(|(gap, _)| *gap).fold(0.0, f64::max);
+        gaps.iter_mut().zip(&charts).filter(|(_, chart)| chart.ignores_gap).for_each(|(gap, _)| *gap = 0.0);
+        Self { topology, charts, gaps, widest_gap }
     }
 
     pub fn border(&self, panel: usize) -> Border<'_> {
@@ -64,6 +71,12 @@ impl<'a> Job<'a> {
             angle_floor: limits.angle_floor.max(finest),
             ..*limits
         }
+    }
+
+    /// The same for the chords of its border, which have to leave room for its gap.
+    pub fn attainable_on_border(&self, panel: usize, limits: &Limits) -> Limits {
+        let own = self.attainable(panel, limits);
+        Limits { tolerance: own.tolerance - if self.topology.panels[panel].is_trimmed { self.gaps[panel] } else { 0.0 }, ..own }
     }
 
     pub fn forecasts(&self, limits: &Limits) -> Vec<Forecast> {

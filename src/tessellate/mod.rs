@@ -18,6 +18,7 @@ mod measure;
 mod options;
 mod outline;
 mod piece;
+mod replicas;
 mod shortfalls;
 mod site;
 mod uniform;
@@ -66,16 +67,20 @@ impl Model {
     }
 
     fn tessellate_faces(&self, options: &Options, limits: &Limits) -> Result<Mesh, Error> {
-        let tiled;
-        let mut job = Job::new(self, self.topology());
+        let (topology, tiled);
+        topology = self.topology_to_mesh(&[]);
+        let mut job = Job::new(self, &topology, limits);
+        let repeats = replicas::repeats(&topology);
+        let mean_repeats = repeats.iter().sum::<f64>() / repeats.len().max(1) as f64;
+        let whole = |(mesh, bounds), budget: &Budget| Ok((replicas::add(mesh, &topology.replicas, budget)?, bounds));
         let (mut mesh, bounds, obstacle) = match (options.segments, options.method) {
             _ if job.charts.is_empty() => {
                 (Mesh { face_ends: vec![0; self.faces().len()], ..Mesh::default() }, Vec::new(), None)
             }
-            (Some(segments), _) => fixed_grid(&job, options, limits, segments)?,
+            (Some(segments), _) => fixed_grid(&job, options, limits, segments, mean_repeats)?,
             (None, Method::Uniform) => {
                 let needs = uniform::needs(&job, limits);
-                let expected = uniform::triangle_count(&job, needs.iter().copied().fold(1.0, f64::max).ceil());
+                let expected = mean_repeats * uniform::triangle_count(&job, needs.iter().copied().fold(1.0, f64::max).ceil());
                 within_budget(options, limits, expected, |limits, factor, budget| {
                     uniform::coarsest(
                         &job,
@@ -83,28 +88,31 @@ impl Model {
                         &needs.iter().map(|need| need / factor.sqrt()).collect::<Vec<_>>(),
                         budget,
                     )
+                    .and_then(|made| whole(made, budget))
                 })?
             }
             (None, Method::Adaptive) => {
                 let mut forecasts = job.forecasts(limits);
-                let expected = forecasts.iter().map(|forecast| forecast.triangles).sum();
+                let expected = forecasts.iter().zip(&repeats).map(|(forecast, repeats)| forecast.triangles * repeats).sum();
                 if expected <= options.max_triangles.min(MOST_TRIANGLES) as f64
                     && let Some(cuts) = forecast::tiling(self, &job, &forecasts)
                 {
-                    tiled = self.topology_with_cuts(&cuts);
-                    job = Job::new(self, &tiled);
+                    tiled = self.topology_to_mesh(&cuts);
+                    job = Job::new(self, &tiled, limits);
                     forecasts = job.forecasts(limits);
                 }
                 within_budget(options, limits, expected, |limits, factor, budget| {
                     let expected: Vec<_> = forecasts.par_iter().map(|forecast| forecast.triangles / factor).collect();
-                    adaptive::tessellate(&job, limits, &expected, budget)
+                    whole(adaptive::tessellate(&job, limits, &expected, budget)?, budget)
                 })?
             }
         };
         mesh.tolerance = Some(limits.tolerance).filter(|tolerance| tolerance.is_finite());
         mesh.error_bound = bounds.iter().copied().filter(|bound| bound.is_finite()).fold(0.0, f64::max);
+        mesh.gap = job.widest_gap;
+        mesh.labels = self.labels();
         mesh.append_polygons(&self.polygons);
-        mesh.shortfalls = shortfalls::list(&mesh, job.topology, &bounds, limits, obstacle);
+        mesh.shortfalls = shortfalls::list(&mesh, self, job.topology, &bounds, limits, obstacle);
         if mesh.triangles.is_empty() {
             let cause = mesh.shortfalls.first().map_or("the model has no face".into(), ToString::to_string);
             return Err(Error::Empty(format!("there is nothing to mesh: {cause}")));
@@ -113,15 +121,17 @@ impl Model {
     }
 }
 
-fn fixed_grid(job: &Job, options: &Options, limits: &Limits, segments: usize) -> Result<Outcome, Error> {
-    let (needed, most) = (uniform::triangle_count(job, segments as f64), options.max_triangles.min(MOST_TRIANGLES));
+fn fixed_grid(job: &Job, options: &Options, limits: &Limits, segments: usize, repeats: f64) -> Result<Outcome, Error> {
+    let (needed, most) = (repeats * uniform::triangle_count(job, segments as f64), options.max_triangles.min(MOST_TRIANGLES));
     let refusal = Error::TooManyTriangles { needed, budget: most };
     // Poles save at most half of the triangles, so below this it takes a count to tell.
     if needed > 2.0 * most as f64 {
         return Err(refusal);
     }
     let steps = needed * if limits.tolerance.is_finite() { 1.0 } else { 1.0 / piece::TRIANGLES_PER_STEP as f64 };
-    match uniform::fixed(job, limits, segments, &Budget::new(most, steps as usize, options.progress.as_ref())) {
+    let budget = Budget::new(most, steps as usize, options.progress.as_ref());
+    let made = uniform::fixed(job, limits, segments, &budget);
+    match made.and_then(|(mesh, bounds)| Ok((replicas::add(mesh, &job.topology.replicas, &budget)?, bounds))) {
         Ok((mesh, bounds)) => Ok((mesh, bounds, Some(Obstacle::Segments))),
         Err(Halt::OverBudget) => Err(refusal),
         Err(Halt::Cancelled) => Err(Error::Cancelled),

@@ -2,12 +2,13 @@
 
 use super::limits::Limits;
 use crate::mesh::{Mesh, Obstacle, Shortfall};
-use crate::model::Topology;
+use crate::model::{Model, Topology};
 
 /// `bounds` has each panel's error bound, infinite if it could not be meshed. `obstacle` is what is
 /// known to have stood in the way.
 pub(super) fn list(
     mesh: &Mesh,
+    model: &Model,
     topology: &Topology,
     bounds: &[f64],
     limits: &Limits,
@@ -18,8 +19,11 @@ pub(super) fn list(
         let known = &mut face_bounds[panel.face.index()];
         *known = Some(known.map_or(bound, |known| known.max(bound)));
     }
+    for replica in &topology.replicas {
+        face_bounds.copy_within(replica.source..replica.source + replica.faces.len(), replica.faces.start);
+    }
     let skipped = |(face, bound): (usize, &Option<f64>)| {
-        let reason = match (bound, topology.regions[face].is_some()) {
+        let reason = match (bound, !model.faces()[face].loops().is_empty()) {
             (None, _) if topology.losses[face].is_some() => topology.losses[face].as_deref()?,
             (None, true) => "its trims leave nothing of it",
             (None, false) => "it has no area",
@@ -28,7 +32,7 @@ pub(super) fn list(
             (Some(f64::INFINITY), _) => "f64 cannot tell its border points apart",
             (Some(_), _) => topology.losses[face].as_deref()?,
         };
-        Some(Shortfall::SkippedFace { face, reason: reason.into() })
+        Some(Shortfall::SkippedFace { face, reason: model.faces()[face].named(reason) })
     };
     let mut shortfalls: Vec<_> = face_bounds.iter().enumerate().filter_map(skipped).collect();
 

@@ -104,8 +104,9 @@ impl State {
     }
 
     fn read(&mut self, sources: Vec<Source>, leaving: fn(Box<Document>) -> Leaving) {
+        let reader = crate::Reader { stitch: self.document.model.stitch };
         let read =
-            move |_: &_| Source::read_all(&sources).map(|model| leaving(Box::new(Document::new(sources, model))));
+            move |_: &_| Source::read_all(&sources, reader).map(|model| leaving(Box::new(Document::new(sources, model))));
         self.files.reading = Some(Task::start(&self.window, read));
     }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::{Error, Model};
+use crate::{Error, Model, Reader};
 
 /// What tells one state of a file from the next: its time and its length, if it is there.
 pub(super) type Stamp = Option<(SystemTime, u64)>;
@@ -38,20 +38,20 @@ impl Source {
         }
     }
 
-    fn read(&self) -> Result<Model, Error> {
+    fn read(&self, reader: Reader) -> Result<Model, Error> {
         let missing = || Error::Empty(format!("{} cannot be read again", self.name()));
         match self {
             Self::BuiltIn(name) => Model::built_in(name).ok_or_else(missing),
-            Self::File(path, _) => crate::read(path),
+            Self::File(path, _) => reader.read(path),
             Self::Given(_) => Err(missing()),
         }
     }
 
     /// One model from one source or more, stitched, and with something to show.
-    pub(super) fn read_all(sources: &[Self]) -> Result<Model, Error> {
-        let mut model = sources[0].read()?;
+    pub(super) fn read_all(sources: &[Self], reader: Reader) -> Result<Model, Error> {
+        let mut model = sources[0].read(reader)?;
         for source in &sources[1..] {
-            model.append(source.read()?);
+            model.append(source.read(reader)?);
         }
         if model.topology().panels.is_empty() && model.polygons.triangles.is_empty() && model.curves.is_empty() {
             return Err(Error::Empty(format!("{}: no face has any area", sources[0].name())));

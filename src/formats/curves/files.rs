@@ -17,7 +17,7 @@ impl Sketches {
                 return super::read(&text, orientation);
             }
             let model =
-                crate::formats::detect::model(bytes, name).map_err(|fault| match text::lines(&text).next() {
+                crate::formats::detect::model(bytes, name, None).map_err(|fault| match text::lines(&text).next() {
                     Some(count) if count.text.parse::<u32>().is_ok() => Fault::at(
                         count.number,
                         "a count alone starts a file of surfaces; for a curve, give only its points",

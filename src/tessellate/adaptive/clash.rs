@@ -15,7 +15,7 @@ use crate::space::position_key;
 /// A half-edge that could clash.
 #[derive(Clone, Copy)]
 pub(super) struct Suspect {
-    /// A hash of its ends' positions, in either order. A collision only costs a needless split.
+    /// A hash of its part and of its ends' positions, in either order. A collision only costs a needless split.
     key: u64,
     /// Its ends, unless it lies on the border and so has to stay.
     inner: Option<[u32; 2]>,
@@ -36,7 +36,7 @@ impl Sheet<'_> {
             {
                 let mut note = |half: u32, other: u32| {
                     let ends = [self.mesh.from(half), self.mesh.to(half)];
-                    let key = FxBuildHasher.hash_one((place.min(hash(other)), place.max(hash(other))));
+                    let key = FxBuildHasher.hash_one((self.border.panel.shell, place.min(hash(other)), place.max(hash(other))));
                     suspects.push(Suspect { key, inner: self.mesh.twin(half).map(|_| ends) });
                 };
                 let (ahead, behind) = (self.mesh.to(half), self.mesh.apex(half));

@@ -68,7 +68,7 @@ pub(super) fn tessellate(
         let uses = edge
             .uses
             .iter()
-            .map(|&at| (topology.edge_use(at), Gauge::new(&job.charts[at.0], &job.attainable(at.0, limits))))
+            .map(|&at| (topology.edge_use(at), Gauge::new(&job.charts[at.0], &job.attainable_on_border(at.0, limits))))
             .collect();
         Divider { edge, uses, budget }.divide(least)
     };

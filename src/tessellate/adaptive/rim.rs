@@ -115,5 +115,5 @@ pub(super) fn halfway<T: Coefficient>(mut low: T, mut high: T, point: impl Fn(T)
 
 pub(super) fn border_vertex(gauge: &Gauge, point: &BorderPoint) -> Vertex {
     let vertex = gauge.vertex(point.uv);
-    Vertex { site: vertex.site.standing_for(point.position - gauge.chart.origin), ..vertex }
+    Vertex { site: vertex.site.on_edge(gauge.chart, point.position), ..vertex }
 }

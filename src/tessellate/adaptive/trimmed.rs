@@ -73,9 +73,10 @@ impl<'a> Sheet<'a> {
     fn chord_error(&self, vertex: u32) -> f64 {
         let half = self.mesh.spoke(vertex);
         let Some((_, edge, [from, to])) = self.border_run(half) else { return 0.0 };
-        let ends = [vertex, self.mesh.to(half)].map(|end| self.position(end));
-        let error =
-            self.border.topology.edges[edge.index()].curve.distance_from_chord([from.min(to), from.max(to)], ends);
+        let curve = &self.border.topology.edges[edge.index()].curve;
+        let ends = [(vertex, from), (self.mesh.to(half), to)]
+            .map(|(end, t)| if self.gauge.chart.ignores_gap { curve.point(t) } else { self.position(end) });
+        let error = curve.distance_from_chord([from.min(to), from.max(to)], ends);
         STRIP_MARGIN * error + self.border.gap + self.gauge.chart.rounding
     }
 

@@ -222,7 +222,7 @@ impl<'a> Grid<'a> {
     }
 
     fn ring_site(&self, point: &RingPoint) -> Site {
-        Site::at(self.chart, point.uv).standing_for(point.position - self.chart.origin)
+        Site::at(self.chart, point.uv).on_edge(self.chart, point.position)
     }
 
     fn site(&self, at: [usize; 2]) -> Site {
@@ -254,7 +254,7 @@ impl<'a> Grid<'a> {
     pub fn gap(&self) -> f64 {
         let off =
             |point: &RingPoint| (point.position - self.chart.origin).distance_squared(self.chart.jet(point.uv).point);
-        self.ring.iter().filter(|point| !point.is_exact).map(off).fold(0.0, f64::max).sqrt()
+        self.ring.iter().filter(|point| !point.is_exact && !self.chart.ignores_gap).map(off).fold(0.0, f64::max).sqrt()
             + self.chart.parameter_rounding()
     }
 

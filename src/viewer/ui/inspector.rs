@@ -110,15 +110,18 @@ fn facts(model: &Model, hit: Hit) -> Vec<(&'static str, String)> {
     let (sign, curvature) = (if is_reversed { -1.0 } else { 1.0 }, surface.curvature(uv));
     let or_undefined = |text: Option<String>| text.unwrap_or("undefined".into());
     let principal = |[high, low]: [f64; 2]| if is_reversed { [-low, -high] } else { [high, low] };
-    vec![
-        ("Face", format!("{face}{}", if is_reversed { ", reversed" } else { "" })),
+    let part = model.parts.iter().find(|part| part.faces.contains(&face) && !part.name.is_empty());
+    let entity = model.faces()[face].entity.map(|entity| format!(", entity #{entity}")).unwrap_or_default();
+    let rows = [
+        ("Face", format!("{face}{entity}{}", if is_reversed { ", reversed" } else { "" })),
         ("u, v", list(&[u, v], 0.0, DIGITS)),
         position(surface.point(uv)),
         ("Normal", or_undefined(surface.normal(uv).map(|normal| list(&(normal * sign).to_array(), 1.0, 4)))),
         ("Gaussian", or_undefined(curvature.map(|c| list(&[c.gaussian], size.powi(-2), DIGITS)))),
         ("Mean", or_undefined(curvature.map(|c| list(&[c.mean * sign], size.recip(), DIGITS)))),
         ("Principal", or_undefined(curvature.map(|c| list(&principal(c.principal), size.recip(), DIGITS)))),
-    ]
+    ];
+    part.map(|part| ("Part", part.name.to_string())).into_iter().chain(rows).collect()
 }
 
 fn whereabouts(model: &Model, handle: &Handle) -> Vec<(&'static str, String)> {

@@ -1,0 +1,190 @@
+//! IGES 5.3.
+
+mod curves;
+mod faces;
+mod sections;
+mod surfaces;
+
+use std::collections::BTreeMap;
+
+use glam::{DAffine3, DVec3};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::sections::{File, Pointer};
+use super::assembly::{self, Assembly, Body, Child, Node};
+use super::text::Fault;
+use crate::Model;
+use crate::model::Brep;
+
+const FACES: [i64; 9] = [108, 114, 118, 120, 122, 128, 140, 143, 144];
+
+/// The colour numbers 1 to 8, by their bits of red, green and blue.
+const COLOURS: [u8; 8] = [0b000, 0b100, 0b010, 0b001, 0b110, 0b101, 0b011, 0b111];
+
+pub(super) fn recognises(text: &str) -> bool {
+    let head = &text[..text.floor_char_boundary(4096)];
+    let mut lines = sections::lines(head).take(8).filter(|line| line.1.len() >= 74);
+    lines.any(|line| matches!(sections::section(line.1), Some((b'S' | b'G', data)) if data.len() >= 70))
+}
+
+pub(super) fn read(text: &str, stitch: Option<f64>) -> Result<Model, Fault> {
+    let file = File::new(text)?;
+    let mut builder = Builder { file: &file, assembly: Assembly::default(), groups: FxHashMap::default(), figures: FxHashMap::default() };
+    builder.build().map_err(Fault::whole)?;
+    builder.assembly.into_model(stitch)
+}
+
+impl File<'_> {
+    fn colour(&self, pointer: Pointer) -> Option<[u8; 3]> {
+        let own = |pointer: Pointer| match self.entry(pointer).ok()?.colour {
+            number @ 1..=8 => Some([2, 1, 0].map(|bit| 255 * (COLOURS[number as usize - 1] >> bit & 1))),
+            other @ ..=-1 => {
+                let percents = self.parameters(other.unsigned_abs() as usize).ok()?.point(0).ok()?;
+                Some(assembly::colour((percents / 100.0).to_array()))
+            }
+            _ => None,
+        };
+        let surface = || self.entry(pointer).ok().filter(|entry| entry.kind == 144).and_then(|_| self.parameters(pointer).ok()?.count(0).ok());
+        own(pointer).or_else(|| own(surface()?))
+    }
+
+    /// That of its name property, or else its label.
+    fn name(&self, pointer: Pointer) -> String {
+        let is_name = |&last: &usize| self.entry(last).is_ok_and(|entry| (entry.kind, entry.form) == (406, 15));
+        let last = self.parameters(pointer).ok().and_then(|own| own.count(own.numbers.len().checked_sub(1)?).ok());
+        let given = last.filter(is_name).and_then(|last| self.parameters(last).ok()?.texts.pop());
+        given.or(self.entry(pointer).ok().map(|entry| entry.label.into())).unwrap_or_default()
+    }
+}
+
+struct Builder<'f, 'a> {
+    file: &'f File<'a>,
+    assembly: Assembly,
+    /// The group that each entity is in.
+    groups: FxHashMap<Pointer, Pointer>,
+    /// The node of each subfigure.
+    figures: FxHashMap<Pointer, usize>,
+}
+
+impl Builder<'_, '_> {
+    fn build(&mut self) -> Result<(), String> {
+        let file = self.file;
+        // The flag for an entity that is a part of another is often wrong, so it is the pointers that count.
+        let (mut used, mut figures) = (FxHashSet::default(), Vec::new());
+        for (pointer, entry) in file.entries() {
+            let own = || file.parameters(pointer);
+            match entry.kind {
+                144 | 510 => used.extend(own().and_then(|own| own.count(0))),
+                141..=143 => used.extend(own().and_then(|own| own.count(if entry.kind == 141 { 2 } else { 1 }))),
+                140 => used.extend(own().and_then(|own| own.count(4))),
+                186 => used.extend(shells(&own()?)?.into_iter().map(|shell| shell.0)),
+                308 => figures.push((pointer, own()?.pointers(2, 1)?)),
+                402 if matches!(entry.form, 1 | 7 | 14 | 15) => {
+                    self.groups.extend(own()?.pointers(0, 1)?.into_iter().map(|member| (member, pointer)));
+                }
+                _ => {}
+            }
+        }
+        self.assembly.nodes.resize_with(1 + figures.len(), Node::default);
+        self.figures = figures.iter().map(|figure| figure.0).zip(1..).collect();
+        let mut members = FxHashMap::<_, Vec<_>>::default();
+        self.groups.iter().for_each(|(&member, &group)| members.entry(group).or_default().push(member));
+        let mut in_figures = FxHashSet::default();
+        for (node, (pointer, mut open)) in (1..).zip(figures) {
+            let mut own = Vec::new();
+            while let Some(member) = open.pop() {
+                open.extend(members.remove(&member).unwrap_or_default());
+                own.extend((!used.contains(&member)).then_some(member));
+            }
+            own.sort_unstable();
+            self.assembly.nodes[node].name = file.parameters(pointer)?.texts.pop().unwrap_or_default();
+            self.fill(node, &own)?;
+            in_figures.extend(own);
+        }
+        let is_free = |pointer: &Pointer| !used.contains(pointer) && !in_figures.contains(pointer);
+        let free: Vec<_> = file.entries().filter(|(_, entry)| !entry.is_auxiliary).map(|own| own.0).filter(is_free).collect();
+        self.fill(0, &free)?;
+        self.warn(&free);
+        Ok(())
+    }
+
+    fn add(&mut self, node: usize, mut brep: Brep, needs_sewing: bool, name: String) {
+        brep.resolution = self.file.resolution;
+        self.assembly.nodes[node].bodies.push(self.assembly.bodies.len());
+        self.assembly.bodies.push(Body { brep, needs_sewing, unit: self.file.unit.unwrap_or(1.0), name });
+    }
+
+    fn place(&mut self, parent: usize, node: usize, placement: DAffine3, colour: Option<[u8; 3]>) {
+        let placement = DAffine3 { translation: placement.translation * self.file.unit.unwrap_or(1.0), ..placement };
+        self.assembly.nodes[parent].children.push(Child { node, placement, colour });
+    }
+
+    fn fill(&mut self, node: usize, members: &[Pointer]) -> Result<(), String> {
+        let (file, mut faces) = (self.file, Vec::new());
+        for &pointer in members {
+            let (kind, own) = (file.entry(pointer)?.kind, || file.parameters(pointer));
+            match kind {
+                // A plane without a border is a view's or a construction's.
+                108 if own().and_then(|own| own.count(4)).unwrap_or(0) == 0 => {}
+                _ if FACES.contains(&kind) => faces.push((pointer, self.groups.get(&pointer).copied().unwrap_or(0))),
+                186 | 514 => {
+                    let solid = self.assembly.nodes.len();
+                    self.assembly.nodes.push(Node { name: file.name(pointer), ..Node::default() });
+                    self.place(node, solid, file.transform(pointer)?, None);
+                    let all = if kind == 186 { shells(&own()?)? } else { vec![(pointer, false)] };
+                    for (index, (shell, is_turned)) in all.into_iter().enumerate() {
+                        let mut brep = file.shell(shell, is_turned, file.colour(pointer))?;
+                        brep.is_void = index > 0;
+                        self.add(solid, brep, false, String::new());
+                    }
+                }
+                408 => {
+                    let own = own()?;
+                    let scale = own.number(4).ok().filter(|&scale| scale != 0.0).unwrap_or(1.0);
+                    let figure = own.count(0)?;
+                    let placement = DAffine3::from_translation(own.point(1).unwrap_or_default()) * DAffine3::from_scale(DVec3::splat(scale));
+                    // One that is in another file has been warned of.
+                    if let Some(&child) = self.figures.get(&figure) {
+                        self.place(node, child, file.transform(pointer)? * placement * file.transform(figure)?, file.colour(pointer).or(file.colour(figure)));
+                    } else if file.entry(figure)?.kind != 416 {
+                        return Err(own.complaint("is an instance of what is no subfigure"));
+                    }
+                }
+                _ => {}
+            }
+        }
+        if !faces.is_empty() {
+            self.add(node, file.loose_faces(&faces), true, String::new());
+        }
+        Ok(())
+    }
+
+    fn warn(&mut self, free: &[Pointer]) {
+        let (file, mut counts) = (self.file, BTreeMap::<_, usize>::new());
+        for entry in free.iter().flat_map(|&pointer| file.entry(pointer)).filter(|entry| !entry.is_dependent) {
+            let what = match entry.kind {
+                100..=106 | 110 | 112 | 116 | 126 | 130 => "curves and points that bound no face",
+                150..=184 | 430 => "solids that have no faces",
+                412 | 414 => "arrays of instances",
+                _ => continue,
+            };
+            *counts.entry(what).or_default() += 1;
+        }
+        let warnings = &mut self.assembly.warnings;
+        warnings.extend(counts.into_iter().map(|(what, count)| format!("{what} are left out ({count})")));
+        if file.unit.is_none() {
+            warnings.push("no unit of length is given, so it is taken to be the millimetre".into());
+        }
+        let others: Vec<_> = file.entries().filter(|(_, entry)| entry.kind == 416).map(|own| own.0).collect();
+        if let Some(&first) = others.first() {
+            let name = file.parameters(first).ok().and_then(|own| own.texts.into_iter().next());
+            warnings.push(assembly::other_files(others.len(), &name.unwrap_or_default()));
+        }
+    }
+}
+
+/// Those of a solid, the outer one first, each with whether it is turned over.
+fn shells(solid: &sections::Parameters) -> Result<Vec<(Pointer, bool)>, String> {
+    let places = [0].into_iter().chain((0..solid.count(2)?).map(|void| 3 + 2 * void));
+    places.map(|at| Ok((solid.count(at)?, solid.number(at + 1)? == 0.0))).collect()
+}

@@ -1,0 +1,33 @@
+//! STEP: AP203, AP214 and AP242.
+
+mod geometry;
+mod products;
+mod shells;
+mod style;
+mod syntax;
+mod units;
+
+use std::borrow::Cow;
+
+use super::text::Fault;
+use crate::Model;
+
+const OPENING: &[u8] = b"ISO-10303-21;";
+
+/// A title or comments may come first, up to this many bytes.
+const LONGEST_PREAMBLE: usize = 4096;
+
+fn start(text: &str) -> Option<usize> {
+    text.as_bytes().windows(OPENING.len()).take(LONGEST_PREAMBLE).position(|found| found.eq_ignore_ascii_case(OPENING))
+}
+
+pub(super) fn recognises(text: &str) -> bool {
+    start(text).is_some_and(|start| !text[..start].rsplit('\n').next().is_some_and(|before| before.contains('#')))
+}
+
+pub(super) fn read(text: &str, stitch: Option<f64>) -> Result<Model, Fault> {
+    let start = start(text).unwrap_or(0);
+    let text = if text.as_bytes()[start..].starts_with(OPENING) { Cow::Borrowed(text) } else { text.to_ascii_uppercase().into() };
+    let assembly = products::Products::read(&syntax::File::index(&text, start)?).map_err(Fault::whole)?;
+    assembly.into_model(stitch)
+}

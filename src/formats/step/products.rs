@@ -1,0 +1,245 @@
+//! STEP's product structure: which representations make each part, and where parts are placed.
+
+use glam::DAffine3;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::geometry::Reader;
+use super::shells::{Listing, is_face};
+use super::style::Colours;
+use super::syntax::{Entity, File};
+use super::units::Units;
+use crate::formats::assembly::{Assembly, Body, Child, Node};
+
+pub(super) struct Products<'f, 'a> {
+    file: &'f File<'a>,
+    colours: Colours,
+    /// For each representation that is of a product, its definition and its name.
+    owners: FxHashMap<u64, (u64, String)>,
+    /// For each representation, the others that are the same part.
+    aliases: FxHashMap<u64, Vec<u64>>,
+    /// For each representation, those placed in it, each with its transformation and whether that is turned round.
+    placed: FxHashMap<u64, Vec<(u64, u64, bool)>>,
+    nodes: FxHashMap<u64, usize>,
+    /// Nodes with their representations, whose items are still to be read.
+    pending: Vec<(usize, Vec<u64>)>,
+    /// The bodies of each item.
+    items: FxHashMap<u64, std::ops::Range<usize>>,
+    listings: Vec<(Listing, Units, String)>,
+    left_out: FxHashSet<&'static str>,
+    assembly: Assembly,
+}
+
+impl<'f, 'a> Products<'f, 'a> {
+    pub fn read(file: &'f File<'a>) -> Result<Assembly, String> {
+        let mut products = Self {
+            file,
+            colours: Colours::new(file),
+            owners: FxHashMap::default(),
+            aliases: FxHashMap::default(),
+            placed: FxHashMap::default(),
+            nodes: FxHashMap::default(),
+            pending: Vec::new(),
+            items: FxHashMap::default(),
+            listings: Vec::new(),
+            left_out: FxHashSet::default(),
+            assembly: Assembly { nodes: vec![Node::default()], ..Assembly::default() },
+        };
+        let owned = products.find_owners();
+        products.find_relationships()?;
+        products.add_roots(&owned)?;
+        if products.listings.is_empty() {
+            products.add_roots(&products.ids(|kind| kind.ends_with("SHAPE_REPRESENTATION")))?;
+        }
+        // A file may have no product structure at all.
+        let bare: [fn(&str) -> bool; 3] = [|kind| kind.contains("BREP"), |kind| kind.ends_with("_SHELL"), is_face];
+        for is_wanted in bare {
+            if products.listings.is_empty() {
+                let context = file.records().iter().find(|record| record.2.contains("GLOBAL_UNIT_ASSIGNED_CONTEXT"));
+                let units = context.map_or(Ok(Units::UNKNOWN), |context| Units::of(file, context.0))?;
+                products.add_items(0, &products.ids(is_wanted), units)?;
+            }
+        }
+        Ok(products.finish())
+    }
+
+    fn ids(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<u64> {
+        self.file.records().iter().filter(|record| is_wanted(record.1)).map(|record| record.0).collect()
+    }
+
+    /// The entity that some fields, each of the entity before, lead to.
+    fn follow(&self, id: u64, fields: &[usize]) -> Option<Entity<'a>> {
+        let step = |entity: Entity<'a>, &index: &usize| self.file.entity(entity.parts().next()?.reference(index).ok()?).ok();
+        fields.iter().try_fold(self.file.entity(id).ok()?, step)
+    }
+
+    /// Gives the representations in the file's order.
+    fn find_owners(&mut self) -> Vec<u64> {
+        let mut owned = Vec::new();
+        for id in self.ids(|kind| kind == "SHAPE_DEFINITION_REPRESENTATION") {
+            let definition = self.follow(id, &[0, 2]).filter(|own| own.main().kind.starts_with("PRODUCT_DEFINITION") && own.main().kind != "PRODUCT_DEFINITION_SHAPE");
+            let (Some(definition), Some(shape)) = (definition, self.follow(id, &[1])) else { continue };
+            let product = self.follow(definition.id, &[2, 2]);
+            let name = product.and_then(|own| own.main().text(0).filter(|name| !name.is_empty()).or(Some(own.name())));
+            self.owners.insert(shape.id, (definition.id, name.unwrap_or_default()));
+            owned.push(shape.id);
+        }
+        // A product may have several shapes, and its place is given for only one of them.
+        let mut first_shapes = FxHashMap::default();
+        for &shape in &owned {
+            self.alias(shape, *first_shapes.entry(self.owners[&shape].0).or_insert(shape));
+        }
+        owned
+    }
+
+    fn alias(&mut self, a: u64, b: u64) {
+        self.aliases.entry(a).or_default().push(b);
+        self.aliases.entry(b).or_default().push(a);
+    }
+
+    fn find_relationships(&mut self) -> Result<(), String> {
+        let uses = self.ids(|kind| kind == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION").into_iter();
+        let wholes: FxHashMap<_, _> = uses.filter_map(|id| Some((self.follow(id, &[0])?.id, self.follow(id, &[1, 2, 3])?.id))).collect();
+        let is_wanted = |&&(_, kind, text): &&(u64, &str, &str)| match kind {
+            "" => text.contains("WITH_TRANSFORMATION"),
+            _ => kind == "SHAPE_REPRESENTATION_RELATIONSHIP" || kind == "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION",
+        };
+        for record in self.file.records().iter().filter(is_wanted) {
+            let mut ids = Vec::new();
+            self.file.entity(record.0)?.parts().flat_map(|part| part.values).for_each(|value| value.references(&mut ids));
+            match ids[..] {
+                [a, b] => self.alias(a, b),
+                [a, b, transformation] => {
+                    // Some writers name the assembly first.
+                    let is_turned = self.owners.get(&a).is_some_and(|owner| wholes.get(&record.0) == Some(&owner.0));
+                    let (part, whole) = if is_turned { (b, a) } else { (a, b) };
+                    self.placed.entry(whole).or_default().push((part, transformation, is_turned));
+                }
+                _ => return Err(format!("#{} does not relate two representations", record.0)),
+            }
+        }
+        Ok(())
+    }
+
+    fn node(&mut self, representation: u64) -> usize {
+        if let Some(&known) = self.nodes.get(&representation) {
+            return known;
+        }
+        let (node, mut members, mut next) = (self.assembly.nodes.len(), vec![representation], 0);
+        self.nodes.insert(representation, node);
+        while let Some(member) = members.get(next) {
+            let others = self.aliases.get(member).into_iter().flatten();
+            members.extend(others.filter(|&&other| self.nodes.insert(other, node).is_none()).copied().collect::<Vec<_>>());
+            next += 1;
+        }
+        let name = members.iter().find_map(|member| self.owners.get(member)).map(|owner| owner.1.clone());
+        self.assembly.nodes.push(Node { name: name.unwrap_or_default(), ..Node::default() });
+        self.pending.push((node, members));
+        node
+    }
+
+    fn units(&self, representation: u64) -> Result<Units, String> {
+        let context = self.file.entity(representation)?.main().reference(1);
+        context.map_or(Ok(Units::UNKNOWN), |context| Units::of(self.file, context))
+    }
+
+    /// Of an item in a representation, in millimetres.
+    fn placement(&self, item: u64, representation: u64) -> Result<DAffine3, String> {
+        let own = Reader::new(self.file, 1.0).placement(item)?;
+        Ok(DAffine3 { translation: own.translation * self.units(representation)?.length.unwrap_or(1.0), ..own })
+    }
+
+    fn add_roots(&mut self, candidates: &[u64]) -> Result<(), String> {
+        let mut roots: Vec<_> = candidates.iter().map(|&representation| self.node(representation)).collect();
+        while let Some((node, members)) = self.pending.pop() {
+            for member in members {
+                self.add_representation(node, member)?;
+            }
+        }
+        let mut is_placed = vec![false; self.assembly.nodes.len()];
+        self.assembly.nodes.iter().flat_map(|node| &node.children).for_each(|child| is_placed[child.node] = true);
+        // If all are placed, some assembly is in itself, and that is refused later.
+        let fallback = roots.first().copied().filter(|_| self.assembly.nodes[0].children.is_empty());
+        roots.retain(|&root| !std::mem::replace(&mut is_placed[root], true));
+        roots.extend(fallback.filter(|_| roots.is_empty()));
+        let whole = |node| Child { node, placement: DAffine3::IDENTITY, colour: None };
+        self.assembly.nodes[0].children.extend(roots.into_iter().map(whole));
+        Ok(())
+    }
+
+    fn add_representation(&mut self, node: usize, id: u64) -> Result<(), String> {
+        let items = self.file.entity(id)?.main().list(0)?.each(|list, index| list.reference(index))?;
+        self.add_items(node, &items, self.units(id)?)?;
+        let mut children = Vec::new();
+        for item in items.into_iter().filter(|&item| self.file.kind(item) == "MAPPED_ITEM") {
+            let (mapped, lacking) = (self.file.entity(item)?, || format!("#{item} maps nothing"));
+            let [origin, part] = [0, 1].map(|field| self.follow(item, &[1, field]).map(|entity| entity.id).ok_or_else(lacking));
+            let (origin, part) = (origin?, part?);
+            children.push((part, self.placement(mapped.main().reference(1)?, id)? * self.placement(origin, part)?.inverse(), item));
+        }
+        for (part, transformation, is_turned) in self.placed.remove(&id).unwrap_or_default() {
+            let entity = self.file.entity(transformation)?;
+            let placement = if entity.main().kind == "ITEM_DEFINED_TRANSFORMATION" {
+                let [from, to] = if is_turned { [2, 1] } else { [1, 2] }.map(|field| entity.main().reference(field));
+                self.placement(to?, id)? * self.placement(from?, part)?.inverse()
+            } else {
+                self.placement(transformation, id)?
+            };
+            children.push((part, placement, transformation));
+        }
+        for (part, placement, item) in children {
+            let child = Child { node: self.node(part), placement, colour: self.colours.of(item).or(self.colours.of(part)) };
+            self.assembly.nodes[node].children.push(child);
+        }
+        Ok(())
+    }
+
+    fn add_items(&mut self, node: usize, items: &[u64], units: Units) -> Result<(), String> {
+        let reader = Reader::new(self.file, units.angle);
+        let (faces, others): (Vec<_>, Vec<_>) = items.iter().partition(|&&item| is_face(self.file.kind(item)));
+        for &item in others.into_iter().chain(faces.first().copied()) {
+            if !self.items.contains_key(&item) {
+                let (kind, first) = (self.file.kind(item), self.listings.len());
+                let listings = match is_face(kind) {
+                    true => vec![Listing { faces: faces.iter().map(|&&face| (face, false, None)).collect(), is_void: false }],
+                    false => reader.listings(item, &self.colours).transpose()?.unwrap_or_default(),
+                };
+                self.left_out.extend(match kind {
+                    _ if kind.starts_with("TESSELLATED") || kind.contains("TRIANGULATED") => Some("triangles that stand for a shape"),
+                    "GEOMETRIC_CURVE_SET" | "EDGE_BASED_WIREFRAME_MODEL" => Some("curves that bound no face"),
+                    "CSG_SOLID" | "EXTRUDED_AREA_SOLID" | "REVOLVED_AREA_SOLID" => Some("solids that have no faces"),
+                    _ => None,
+                });
+                let name = self.file.entity(item)?.name();
+                self.listings.extend(listings.into_iter().filter(|own| !own.faces.is_empty()).map(|own| (own, units, name.clone())));
+                self.items.insert(item, first..self.listings.len());
+            }
+            self.assembly.nodes[node].bodies.extend(self.items[&item].clone());
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Assembly {
+        for node in &mut self.assembly.nodes {
+            node.bodies.sort_unstable();
+            node.bodies.dedup();
+        }
+        let body = |(listing, units, name): &(Listing, Units, String)| {
+            let (mut brep, needs_sewing) = Reader::new(self.file, units.angle).brep(listing, &self.colours);
+            brep.resolution = units.resolution;
+            Body { brep, needs_sewing, unit: units.length.unwrap_or(1.0), name: name.clone() }
+        };
+        self.assembly.bodies = self.listings.par_iter().map(body).collect();
+
+        let mut warnings: Vec<_> = self.left_out.iter().map(|what| format!("{what} are left out")).collect();
+        warnings.sort();
+        if self.listings.iter().any(|listing| listing.1.length.is_none()) {
+            warnings.push("no unit of length is given, so it is taken to be the millimetre".into());
+        }
+        let others = self.ids(|kind| kind == "DOCUMENT_FILE");
+        if let Some(first) = others.first().and_then(|&id| self.file.entity(id).ok()) {
+            warnings.push(crate::formats::assembly::other_files(others.len(), &first.name()));
+        }
+        Assembly { warnings, ..self.assembly }
+    }
+}

@@ -1,0 +1,193 @@
+//! STEP's solids, shells, faces and edges.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::geometry::{Reader, spline};
+use super::style::Colours;
+use super::syntax::Fields;
+use crate::model::{Brep, BrepFace, Geometry, Use};
+use crate::spline::Curve;
+
+/// The faces of one shell, each with whether it is turned over and the colour that it inherits.
+#[derive(Default)]
+pub(super) struct Listing {
+    pub faces: Vec<(u64, bool, Option<[u8; 3]>)>,
+    pub is_void: bool,
+}
+
+enum Bound {
+    /// Each with whether it is run forward.
+    Edges(Vec<(u64, bool)>),
+    /// Which no other face shares.
+    Curves(Vec<Curve>),
+}
+
+struct Edge {
+    curve: Curve,
+    vertices: [(u64, DVec3); 2],
+}
+
+pub(super) fn is_face(kind: &str) -> bool {
+    matches!(kind, "ADVANCED_FACE" | "FACE_SURFACE" | "FACE" | "ORIENTED_FACE" | "CURVE_BOUNDED_SURFACE" | "RECTANGULAR_TRIMMED_SURFACE")
+}
+
+impl Reader<'_, '_> {
+    /// The shells of a solid or a surface model, or a set's surfaces as one. `None` for any other item.
+    pub fn listings(self, id: u64, colours: &Colours) -> Option<Result<Vec<Listing>, String>> {
+        let entity = match self.file.entity(id) {
+            Ok(entity) => entity,
+            Err(cause) => return Some(Err(cause)),
+        };
+        let (mut members, colour) = (Vec::new(), colours.of(id));
+        entity.parts().flat_map(|part| part.values).for_each(|value| value.references(&mut members));
+        let is = |kinds: &[&str]| entity.parts().any(|part| kinds.contains(&part.kind));
+        let is_solid = is(&["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP"]);
+        if is(&["GEOMETRIC_SET"]) {
+            let is_surface = |&id: &u64| is_face(self.file.kind(id)) || self.surface(id).is_ok_and(|own| own.domain().is_some());
+            let faces = members.into_iter().filter(is_surface).map(|face| (face, false, colour)).collect();
+            return Some(Ok(vec![Listing { faces, is_void: false }]));
+        }
+        if is(&["OPEN_SHELL", "CLOSED_SHELL"]) {
+            members = vec![id];
+        } else if !is_solid && !is(&["SHELL_BASED_SURFACE_MODEL", "FACE_BASED_SURFACE_MODEL"]) {
+            return None;
+        }
+        let outer = entity.part("MANIFOLD_SOLID_BREP").and_then(|part| part.values.last()?.reference()).or(members.first().copied());
+        let listing = |shell: u64| {
+            let faces = self.faces_of(shell, false, colour, colours)?;
+            Ok(Listing { faces, is_void: is_solid && Some(shell) != outer })
+        };
+        Some(members.into_iter().map(listing).collect())
+    }
+
+    fn faces_of(self, shell: u64, is_turned: bool, colour: Option<[u8; 3]>, colours: &Colours) -> Result<Vec<(u64, bool, Option<[u8; 3]>)>, String> {
+        let (entity, colour) = (self.file.entity(shell)?, colours.of(shell).or(colour));
+        let own = entity.main();
+        if own.kind.starts_with("ORIENTED_") {
+            return self.deeper()?.faces_of(own.reference(1)?, is_turned == own.flag(2), colour, colours);
+        }
+        own.list(0)?.each(|list, index| Ok((list.reference(index)?, is_turned, colour)))
+    }
+
+    /// Also tells whether its faces have edges of their own.
+    pub fn brep(self, listing: &Listing, colours: &Colours) -> (Brep, bool) {
+        let read = |&(id, is_turned, colour): &(u64, bool, _)| {
+            let (mut face, bounds) = self.face(id).unwrap_or_else(|cause| (BrepFace::new(id, Err(cause)), Vec::new()));
+            (face.reversed, face.colour) = (face.reversed.map(|own| own != is_turned), colours.of(id).or(colour));
+            (face, bounds)
+        };
+        let faces: Vec<_> = listing.faces.par_iter().with_min_len(4).map(read).collect();
+        let of_bound = |bound: &Bound| if let Bound::Edges(uses) = bound { uses.clone() } else { Vec::new() };
+        let mut ids: Vec<_> = faces.iter().flat_map(|face| &face.1).flat_map(of_bound).map(|used| used.0).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        let edges: Vec<_> = ids.par_iter().with_min_len(16).map(|&id| self.edge(id)).collect();
+
+        let (mut brep, mut vertices, mut is_loose) = (Brep::default(), FxHashMap::default(), false);
+        brep.is_void = listing.is_void;
+        let mut add = |Edge { curve, vertices: ends }: Edge| {
+            let ends = ends.map(|(id, point)| *vertices.entry(id).or_insert_with(|| brep.add_vertex(point)));
+            brep.add_edges(curve, ends)
+        };
+        let edges: Vec<_> = edges.into_iter().map(|edge| edge.map(&mut add)).collect();
+        for (mut face, bounds) in faces {
+            for bound in bounds {
+                let mut uses = Vec::new();
+                match bound {
+                    Bound::Curves(curves) => (uses, is_loose) = (brep.add_loop(curves), true),
+                    Bound::Edges(given) => {
+                        for (id, forward) in given {
+                            match &edges[ids.partition_point(|&other| other < id)] {
+                                Ok(run) => uses.extend(Use::along(run.clone(), forward)),
+                                Err(cause) => face.geometry = Err(cause.clone()),
+                            }
+                        }
+                    }
+                }
+                face.loops.push(uses);
+            }
+            brep.faces.push(face);
+        }
+        (brep, is_loose)
+    }
+
+    fn face(self, id: u64) -> Result<(BrepFace, Vec<Bound>), String> {
+        let entity = self.file.entity(id)?;
+        let own = entity.main();
+        let made = |geometry, reversed: Option<bool>| BrepFace { is_oriented: true, reversed, ..BrepFace::new(id, geometry) };
+        match own.kind {
+            "ORIENTED_FACE" => {
+                let (face, bounds) = self.deeper()?.face(own.reference(1)?)?;
+                Ok((BrepFace { reversed: face.reversed.map(|reversed| reversed == own.flag(2)), ..face }, bounds))
+            }
+            "ADVANCED_FACE" | "FACE_SURFACE" | "FACE" => {
+                let bounds = own.list(0)?.each(|list, index| self.bound(list.reference(index)?, own.flag(2)))?;
+                let geometry = match (own.reference(1), bounds.first()) {
+                    (Err(_), Some(Bound::Curves(sides))) => Geometry::plane_of(sides),
+                    (surface, _) => self.surface(surface?),
+                };
+                Ok((made(geometry, Some(!own.flag(2))), bounds))
+            }
+            _ => {
+                let geometry = self.surface(id)?;
+                let mut bounds = Vec::new();
+                if own.kind == "CURVE_BOUNDED_SURFACE" {
+                    bounds = own.list(1)?.each(|list, index| self.segments(list.reference(index)?).map(Bound::Curves))?;
+                }
+                if own.kind != "CURVE_BOUNDED_SURFACE" || own.flag(2) {
+                    bounds.insert(0, Bound::Curves(self.natural_border(&own, &geometry)?));
+                }
+                Ok((made(Ok(geometry), None), bounds))
+            }
+        }
+    }
+
+    fn natural_border(self, own: &Fields, geometry: &Geometry) -> Result<Vec<Curve>, String> {
+        let corner = |u: usize, v: usize| Ok::<_, String>(DVec2::new(own.number(u)?, own.number(v)?));
+        let domain = match own.kind {
+            "RECTANGULAR_TRIMMED_SURFACE" => Some([corner(1, 3)?, corner(2, 4)?]),
+            _ => geometry.domain(),
+        };
+        let sides = domain.and_then(|[a, b]| geometry.sides([a.min(b), a.max(b)], self.angle));
+        sides.ok_or_else(|| own.complaint("has no border that can be found"))
+    }
+
+    /// With the face on its left about the surface's normal, which is the face's if `same_sense`.
+    fn bound(self, id: u64, same_sense: bool) -> Result<Bound, String> {
+        let bound = self.file.entity(id)?;
+        let (path, as_given) = (self.file.entity(bound.main().reference(0)?)?, bound.main().flag(1) == same_sense);
+        let own = path.main();
+        let list = || own.list(0)?.each(Fields::reference).map(|ids| if as_given { ids } else { ids.into_iter().rev().collect() });
+        match own.kind {
+            "VERTEX_LOOP" => Ok(Bound::Edges(Vec::new())),
+            "POLY_LOOP" => {
+                let points = list()?.into_iter().map(|id| self.coordinates(id)).collect::<Result<Vec<_>, _>>()?;
+                let sides = points.iter().zip(points.iter().cycle().skip(1)).map(|(&a, &b)| Curve::bezier([a, b]));
+                spline(sides.collect()).map(Bound::Curves)
+            }
+            _ => list()?.into_iter().map(|id| self.oriented(id, as_given)).collect::<Result<_, _>>().map(Bound::Edges),
+        }
+    }
+
+    fn oriented(self, id: u64, forward: bool) -> Result<(u64, bool), String> {
+        if self.file.kind(id) != "ORIENTED_EDGE" {
+            return Ok((id, forward));
+        }
+        let entity = self.file.entity(id)?;
+        self.deeper()?.oriented(entity.main().reference(2)?, forward == entity.main().flag(3))
+    }
+
+    fn edge(self, id: u64) -> Result<Edge, String> {
+        let entity = self.file.entity(id)?;
+        let own = entity.main();
+        let vertex = |index: usize| -> Result<_, String> {
+            let id = own.reference(index)?;
+            Ok((id, self.coordinates(self.file.entity(id)?.main().reference(0)?)?))
+        };
+        let (vertices, (path, same)) = ([vertex(0)?, vertex(1)?], self.path(own.reference(2)?)?);
+        let curve = path.between(vertices.map(|vertex| vertex.1), own.flag(3) == same);
+        Ok(Edge { curve: curve.map_err(|error| own.complaint(&format!("has no curve: {error}")))?, vertices })
+    }
+}

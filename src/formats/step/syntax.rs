@@ -1,0 +1,329 @@
+//! ISO 10303-21. One pass finds where each entity is, and only those that are needed are parsed.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::formats::assembly::{MAX_NESTING, TOO_DEEP};
+use crate::formats::text::{Fault, Word, quoted};
+
+pub(super) struct File<'a> {
+    /// In the file's order: the number, the type unless it is complex, and all after the `=`.
+    records: Vec<(u64, &'a str, &'a str)>,
+    places: FxHashMap<u64, usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Value<'a> {
+    Number(f64),
+    Reference(u64),
+    /// As it is spelt, without its quotes.
+    Text(&'a str),
+    Symbol(&'a str),
+    List(Vec<Value<'a>>),
+    /// Such as `LENGTH_MEASURE(1.)`.
+    Typed(Vec<Value<'a>>),
+    Unset,
+}
+
+/// One of the types that an entity is of, with its arguments.
+#[derive(Clone, Copy)]
+pub(super) struct Fields<'e, 'a> {
+    pub kind: &'a str,
+    pub values: &'e [Value<'a>],
+    id: u64,
+}
+
+pub(super) struct Entity<'a> {
+    pub id: u64,
+    /// More than one if it is complex.
+    parts: SmallVec<[(&'a str, Vec<Value<'a>>); 1]>,
+}
+
+struct Cursor<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// The next byte that is no space and in no comment.
+    fn peek(&mut self) -> Option<u8> {
+        loop {
+            match *self.text.as_bytes().get(self.at..)? {
+                [b'/', b'*', ..] => {
+                    self.at = self.text[self.at + 2..].find("*/").map_or(self.text.len(), |end| self.at + end + 4)
+                }
+                [..=b' ', ..] => self.at += 1,
+                [0xEF, 0xBB, 0xBF, ..] => self.at += 3,
+                [byte, ..] => return Some(byte),
+                [] => return None,
+            }
+        }
+    }
+
+    fn take(&mut self, byte: u8) -> bool {
+        let is_there = self.peek() == Some(byte);
+        self.at += usize::from(is_there);
+        is_there
+    }
+
+    fn run(&mut self, goes_on: impl Fn(u8) -> bool) -> &'a str {
+        let start = self.at;
+        self.at += self.text.as_bytes()[start..].iter().take_while(|&&byte| goes_on(byte)).count();
+        &self.text[start..self.at]
+    }
+
+    /// Some writers break lines at a fixed width, even inside a word.
+    fn word(&mut self) -> &'a str {
+        self.peek();
+        self.run(|byte| byte.is_ascii_alphanumeric() || b"_+-.!\r\n".contains(&byte)).trim_end()
+    }
+
+    fn id(&mut self) -> Option<u64> {
+        let digits = self.run(|byte| byte.is_ascii_digit() || byte == b'\r' || byte == b'\n');
+        digits.parse().or_else(|_| digits.replace(['\r', '\n'], "").parse()).ok()
+    }
+
+    /// Goes past the next semicolon that is in no string or comment.
+    fn end_statement(&mut self) -> Option<()> {
+        loop {
+            self.at += memchr::memchr3(b';', b'\'', b'/', self.text.as_bytes().get(self.at..)?)?;
+            match self.text.as_bytes()[self.at..] {
+                [b';', ..] => return self.take(b';').then_some(()),
+                [b'\'', ..] => _ = self.string()?,
+                [b'/', b'*', ..] => _ = self.peek(),
+                _ => self.at += 1,
+            }
+        }
+    }
+
+    /// A quote ends it only if what follows can follow a value, since some writers forget to double theirs.
+    fn string(&mut self) -> Option<&'a str> {
+        let start = self.at + 1;
+        loop {
+            self.at += 1 + memchr::memchr(b'\'', self.text.as_bytes().get(self.at + 1..)?)?;
+            let (end, mut after) = (self.at, Self { at: self.at + 1, ..*self });
+            if self.text.as_bytes().get(end + 1) == Some(&b'\'') {
+                self.at += 1;
+            } else if after.peek().is_none_or(|byte| b",);".contains(&byte)) {
+                self.at += 1;
+                return Some(&self.text[start..end]);
+            }
+        }
+    }
+
+    fn list(&mut self, depth: usize) -> Result<Vec<Value<'a>>, String> {
+        if depth > MAX_NESTING {
+            return Err(TOO_DEEP.into());
+        }
+        let mut values = Vec::new();
+        if !self.take(b'(') {
+            return Err(self.surprise());
+        }
+        while !self.take(b')') {
+            if !values.is_empty() && !self.take(b',') {
+                return Err(self.surprise());
+            }
+            values.push(self.value(depth)?);
+        }
+        Ok(values)
+    }
+
+    fn value(&mut self, depth: usize) -> Result<Value<'a>, String> {
+        Ok(match self.peek() {
+            Some(b'(') => Value::List(self.list(depth + 1)?),
+            Some(b'\'') => Value::Text(self.string().ok_or("a string has no end")?),
+            Some(b',' | b')') => Value::Unset,
+            _ if self.take(b'#') => Value::Reference(self.id().ok_or_else(|| self.surprise())?),
+            _ if self.take(b'$') || self.take(b'*') => Value::Unset,
+            _ => match self.word() {
+                "" => return Err(self.surprise()),
+                word if word.len() > 2 && word.starts_with('.') && word.ends_with('.') => {
+                    Value::Symbol(word.trim_matches(['.', '\r', '\n']))
+                }
+                word if word.as_bytes()[0].is_ascii_alphabetic() => Value::Typed(self.list(depth + 1)?),
+                word => Value::Number(word.parse().ok().filter(|value: &f64| value.is_finite()).map_or_else(
+                    || Word { line: 0, text: &word.replace(['\r', '\n'], "") }.number().map_err(|fault| fault.cause),
+                    Ok,
+                )?),
+            },
+        })
+    }
+
+    fn surprise(&self) -> String {
+        format!("{} is out of place", quoted(self.text.get(self.at..).unwrap_or_default()))
+    }
+
+    fn fault(&self, at: usize, cause: impl ToString) -> Fault {
+        Fault::at(crate::formats::text::raw_lines(&self.text[..self.text.floor_char_boundary(at)]).count(), cause)
+    }
+}
+
+impl<'a> File<'a> {
+    /// `text` is in capitals outside its strings, and its exchange structure begins at `start`.
+    pub fn index(text: &'a str, start: usize) -> Result<Self, Fault> {
+        let (mut cursor, mut records) = (Cursor { text, at: start }, Vec::new());
+        let mut places = FxHashMap::with_capacity_and_hasher(text.len() / 64, Default::default());
+        loop {
+            let (is_entity, from) = (cursor.take(b'#'), cursor.at);
+            let id = if is_entity { cursor.id().filter(|_| cursor.take(b'=')) } else { None };
+            if is_entity && id.is_none() && !text[from..].starts_with(|c: char| c.is_ascii_digit()) {
+                cursor.run(|byte| byte != b'\n' && byte != b'\r');
+                continue;
+            }
+            let (body, kind) = (cursor.at, cursor.word());
+            if kind == "END-ISO-10303-21" {
+                return Ok(Self { records, places });
+            }
+            if cursor.end_statement().is_none() {
+                return Err(cursor.fault(from, "the file is cut short: it does not end with `END-ISO-10303-21;`"));
+            }
+            match id {
+                Some(id) if places.insert(id, records.len()).is_some() => {
+                    return Err(cursor.fault(from, format!("there are two entities #{id}")));
+                }
+                Some(id) => records.push((id, kind, &text[body..cursor.at])),
+                None if is_entity => return Err(cursor.fault(from, "an entity's number must be followed by `=`")),
+                None => {}
+            }
+        }
+    }
+
+    /// Empty if it is complex or missing.
+    pub fn kind(&self, id: u64) -> &'a str {
+        self.places.get(&id).map_or("", |&place| self.records[place].1)
+    }
+
+    /// Each entity's number and type, and its text.
+    pub fn records(&self) -> &[(u64, &'a str, &'a str)] {
+        &self.records
+    }
+
+    pub fn entity(&self, id: u64) -> Result<Entity<'a>, String> {
+        let place = self.places.get(&id).ok_or_else(|| format!("there is no entity #{id}"))?;
+        let (mut cursor, mut parts) = (Cursor { text: self.records[*place].2, at: 0 }, SmallVec::new());
+        let is_complex = cursor.take(b'(');
+        while parts.is_empty() || (is_complex && !cursor.take(b')')) {
+            parts.push((cursor.word(), cursor.list(0).map_err(|cause| format!("in #{id}, {cause}"))?));
+        }
+        if cursor.take(b';') { Ok(Entity { id, parts }) } else { Err(format!("in #{id}, {}", cursor.surprise())) }
+    }
+}
+
+impl<'a> Entity<'a> {
+    pub fn parts(&self) -> impl Iterator<Item = Fields<'_, 'a>> {
+        self.parts.iter().map(|(kind, values)| Fields { kind, values, id: self.id })
+    }
+
+    pub fn part(&self, kind: &str) -> Option<Fields<'_, 'a>> {
+        self.parts().find(|part| part.kind == kind)
+    }
+
+    /// The arguments after the name: of a complex entity, those of the type that has the most.
+    pub fn main(&self) -> Fields<'_, 'a> {
+        let most = self.parts().filter(|part| part.kind != "REPRESENTATION_ITEM").max_by_key(|part| part.values.len());
+        let part = most.unwrap_or(Fields { kind: "", values: &[], id: self.id });
+        part.after(usize::from(matches!(part.values.first(), Some(Value::Text(_))) || self.parts.len() == 1))
+    }
+
+    pub fn name(&self) -> String {
+        self.parts().find_map(|part| part.text(0)).filter(|name| !name.eq_ignore_ascii_case("none")).unwrap_or_default()
+    }
+}
+
+impl Value<'_> {
+    pub fn number(&self) -> Option<f64> {
+        match self {
+            Self::Number(value) => Some(*value),
+            Self::Typed(inner) => inner.first()?.number(),
+            _ => None,
+        }
+    }
+
+    pub fn reference(&self) -> Option<u64> {
+        if let Self::Reference(id) = *self { Some(id) } else { None }
+    }
+
+    /// However deep they lie in lists.
+    pub fn references(&self, found: &mut Vec<u64>) {
+        match self {
+            Self::List(inner) | Self::Typed(inner) => inner.iter().for_each(|value| value.references(found)),
+            other => found.extend(other.reference()),
+        }
+    }
+}
+
+impl<'e, 'a> Fields<'e, 'a> {
+    pub fn after(self, count: usize) -> Self {
+        Self { values: self.values.get(count..).unwrap_or_default(), ..self }
+    }
+
+    fn get<T>(&self, index: usize, what: &str, read: impl FnOnce(&'e Value<'a>) -> Option<T>) -> Result<T, String> {
+        self.values.get(index).and_then(read).ok_or_else(|| self.complaint(&format!("lacks {what}")))
+    }
+
+    pub fn complaint(&self, complaint: &str) -> String {
+        format!("#{}, a {}, {complaint}", self.id, quoted(self.kind))
+    }
+
+    pub fn number(&self, index: usize) -> Result<f64, String> {
+        self.get(index, "a number", Value::number)
+    }
+
+    pub fn count(&self, index: usize) -> Result<usize, String> {
+        self.get(index, "a count", |value| value.number().filter(|n| n.fract() == 0.0 && *n >= 0.0).map(|n| n as usize))
+    }
+
+    pub fn reference(&self, index: usize) -> Result<u64, String> {
+        self.get(index, "a reference", Value::reference)
+    }
+
+    pub fn symbol(&self, index: usize) -> Option<&'a str> {
+        if let Some(Value::Symbol(symbol)) = self.values.get(index) { Some(symbol) } else { None }
+    }
+
+    /// True unless it is false.
+    pub fn flag(&self, index: usize) -> bool {
+        !matches!(self.symbol(index), Some("F" | "FALSE"))
+    }
+
+    pub fn list(&self, index: usize) -> Result<Self, String> {
+        self.get(index, "a list", |value| if let Value::List(values) = value { Some(Self { values, ..*self }) } else { None })
+    }
+
+    /// `read` applied to each index.
+    pub fn each<T>(&self, read: impl Fn(&Self, usize) -> Result<T, String>) -> Result<Vec<T>, String> {
+        (0..self.values.len()).map(|index| read(self, index)).collect()
+    }
+
+    pub fn text(&self, index: usize) -> Option<String> {
+        if let Some(Value::Text(text)) = self.values.get(index) { Some(unescaped(text)) } else { None }
+    }
+}
+
+fn unescaped(spelt: &str) -> String {
+    let (spelt, mut text) = (spelt.replace(['\r', '\n'], "").replace("''", "'"), String::new());
+    let codes = |hex: &str, width: usize| -> Vec<u32> {
+        hex.as_bytes().chunks(width).filter_map(|code| u32::from_str_radix(str::from_utf8(code).ok()?, 16).ok()).collect()
+    };
+    let mut rest = &spelt[..];
+    while let Some((before, after)) = rest.split_once('\\') {
+        text.push_str(before);
+        let wide = |mark: &str| after.strip_prefix(mark)?.split_once("\\X0\\");
+        let narrow = |mark: &str, length: usize| after.strip_prefix(mark)?.split_at_checked(length);
+        let (found, next): (Vec<u32>, _) = if let Some((hex, next)) = wide("X2\\") {
+            let units = codes(hex, 4).into_iter().map(|unit| unit as u16);
+            (char::decode_utf16(units).flatten().map(u32::from).collect(), next)
+        } else if let Some((hex, next)) = wide("X4\\") {
+            (codes(hex, 8), next)
+        } else if let Some((hex, next)) = narrow("X\\", 2) {
+            (codes(hex, 2), next)
+        } else if let Some((letter, next)) = narrow("S\\", 1) {
+            (letter.bytes().map(|byte| u32::from(byte) + 128).collect(), next)
+        } else {
+            (vec![u32::from('\\')], after.strip_prefix('\\').unwrap_or(after))
+        };
+        text.extend(found.into_iter().filter_map(char::from_u32));
+        rest = next;
+    }
+    (text + rest).trim().into()
+}

@@ -1,0 +1,95 @@
+//! Finds where a face's edges meet the lines at which its panels end.
+
+use super::survey::Survey;
+use super::track::Sample;
+use super::{Brep, Use};
+use crate::spline::Curve;
+
+/// A step near a line is halved until it is straight, or this often.
+const MOST_HALVINGS: usize = 8;
+const ROOT_STEPS: usize = 50;
+
+impl Survey {
+    /// Counts lines and the strips between them along one axis, on through the periods: even on a line,
+    /// and odd between two. The ends of an open domain do not count, since nothing lies beyond.
+    fn level(&self, axis: usize, value: f64) -> i64 {
+        let (lines, snap) = (&self.lines[axis], self.snap[axis]);
+        let strips = lines.len() as i64 - 1;
+        let turns = if self.closed[axis] { ((value - lines[0]) / self.carrier.periods[axis]).floor() } else { 0.0 };
+        let value = value - turns * self.carrier.periods[axis];
+        let after = lines.partition_point(|&line| line < value - snap);
+        let level = 2 * after as i64 - i64::from(lines.get(after).is_none_or(|&line| line > value + snap));
+        if self.closed[axis] { level + 2 * strips * turns as i64 } else { level.clamp(1, 2 * strips - 1) }
+    }
+
+    fn line(&self, axis: usize, level: i64) -> f64 {
+        let strips = self.lines[axis].len() as i64 - 1;
+        self.lines[axis][(level / 2).rem_euclid(strips) as usize]
+            + (level / 2).div_euclid(strips) as f64 * self.carrier.periods[axis]
+    }
+
+    /// Each edge with a parameter at which it has to be cut. Tracks gain samples where they near a line.
+    pub fn cuts(&mut self, brep: &Brep) -> Vec<(usize, f64)> {
+        let (mut cuts, mut tracks) = (Vec::new(), std::mem::take(&mut self.tracks));
+        for track in &mut tracks {
+            let Use { edge, .. } = track.used;
+            let curve = &brep.edges[edge].curve;
+            cuts.extend(Some(track.samples[0].t).filter(|&t| t != curve.knots().domain()[0]).map(|t| (edge, t)));
+            for axis in (0..2).filter(|&axis| self.closed[axis] || self.lines[axis].len() > 2) {
+                let mut finer = vec![track.samples[0]];
+                track.samples.array_windows().for_each(|[a, b]| self.refine(curve, axis, [a, b], 0, &mut finer));
+                cuts.extend(self.meetings(curve, axis, &finer).into_iter().map(|t| (edge, t)));
+                track.samples = finer;
+            }
+        }
+        self.tracks = tracks;
+        cuts
+    }
+
+    /// Adds the samples after `a`, so that no crossing hides between two.
+    fn refine(&self, curve: &Curve, axis: usize, [a, b]: [&Sample; 2], halvings: usize, finer: &mut Vec<Sample>) {
+        let ([from, to], t) = ([a.foot.uv[axis], b.foot.uv[axis]], a.t.midpoint(b.t));
+        let is_near = |bulge: f64| {
+            let [low, high] = [from.min(to) - bulge, from.max(to) + bulge].map(|value| self.level(axis, value));
+            low != high
+        };
+        if halvings < MOST_HALVINGS && a.t < t && t < b.t && is_near((b.foot.uv - a.foot.uv).abs().dot(a.foot.pace) / a.foot.pace[axis].max(f64::MIN_POSITIVE).max(b.foot.pace[axis])) {
+            let middle = self.carrier.sample_between(curve, [a, b], t);
+            let bulge = (middle.foot.uv[axis] - from.midpoint(to)).abs();
+            if bulge > self.snap[axis].max((to - from).abs() / 8.0) && is_near(2.0 * bulge) {
+                self.refine(curve, axis, [a, &middle], halvings + 1, finer);
+                return self.refine(curve, axis, [&middle, b], halvings + 1, finer);
+            }
+        }
+        finer.push(*b);
+    }
+
+    fn meetings(&self, curve: &Curve, axis: usize, samples: &[Sample]) -> Vec<f64> {
+        let levels: Vec<_> = samples.iter().map(|sample| self.level(axis, sample.foot.uv[axis])).collect();
+        let mut found = Vec::new();
+        for (index, [a, b]) in samples.array_windows().enumerate() {
+            let [from, to] = [levels[index], levels[index + 1]];
+            // Where it reaches or leaves a line, and wherever it steps over one.
+            found.extend((index > 0 && from % 2 == 0 && (levels[index - 1] != from || to != from)).then_some(a.t));
+            let over = (from.min(to) + 1..from.max(to)).filter(|level| level % 2 == 0).take(self.lines[axis].len());
+            found.extend(over.map(|level| self.root(curve, axis, [*a, *b], self.line(axis, level))));
+        }
+        found
+    }
+
+    fn root(&self, curve: &Curve, axis: usize, mut ends: [Sample; 2], line: f64) -> f64 {
+        let mut t = ends[0].t;
+        for step in 0..ROOT_STEPS {
+            let [from, to] = ends.map(|end| end.foot.uv[axis] - line);
+            // False position, with every third step a halving so that neither end can stall.
+            t = ends[0].t + (ends[1].t - ends[0].t) * if step % 3 == 2 { 0.5 } else { from / (from - to) };
+            let sample = self.carrier.sample_between(curve, ends.each_ref(), t);
+            let miss = sample.foot.uv[axis] - line;
+            if miss.abs() <= 1e-3 * self.snap[axis] || !(ends[0].t < t && t < ends[1].t) {
+                break;
+            }
+            ends[usize::from((miss > 0.0) != (from > 0.0))] = sample;
+        }
+        t
+    }
+}

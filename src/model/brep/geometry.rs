@@ -1,0 +1,295 @@
+//! The surfaces of a CAD file, which may have no ends.
+
+use std::f64::consts::{PI, TAU};
+
+use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3};
+
+use super::{Conic, Path};
+use crate::model::Side;
+use crate::model::panel::side_curve;
+use crate::space::Bounds;
+use crate::spline::{Arcs, Curve, SplineError, Surface};
+
+/// Directions and planes that differ by less than this are meant to be the same.
+const ALIGNED: f64 = 1e-9;
+
+/// The offset of a spline is made to this share of its size.
+const OFFSET_PRECISION: f64 = 1e-6;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Geometry {
+    pub(super) shape: Shape,
+    /// Whether the file's normal is opposite to that of the shape.
+    pub(super) is_flipped: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Shape {
+    /// That of the frame's x and y.
+    Plane(DAffine3),
+    /// About the frame's z. The angle from its x is u.
+    Turned(DAffine3, Profile),
+    Extruded(Path, DVec3),
+    Revolved(Path, DAffine3),
+    Offset(Box<Shape>, f64),
+    Spline(Surface),
+}
+
+/// A curve whose points are a distance from the axis and a height along it.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Profile {
+    /// By length, and not level.
+    Line { start: DVec2, heading: DVec2 },
+    /// By angle, and with its centre at height 0.
+    Circle { distance: f64, radius: f64 },
+}
+
+/// Right-handed, with x as near to the given one as can be.
+pub(crate) fn frame(origin: DVec3, z: DVec3, x: Option<DVec3>) -> Result<DAffine3, String> {
+    let z = z.try_normalize().ok_or("an axis has no direction")?;
+    let across = |x: DVec3| Some(x.try_normalize()?.reject_from_normalized(z)).filter(|x| x.length() > 1e-6);
+    let x = x.and_then(across).or(across(DVec3::X)).or(across(DVec3::Y)).unwrap_or_default().normalize_or_zero();
+    Ok(DAffine3::from_mat3_translation(DMat3::from_cols(x, z.cross(x), z), origin))
+}
+
+impl From<Shape> for Geometry {
+    fn from(shape: Shape) -> Self {
+        Self { shape, is_flipped: false }
+    }
+}
+
+impl Geometry {
+    pub fn plane(frame: DAffine3) -> Self {
+        Shape::Plane(frame).into()
+    }
+
+    /// A cylinder is a cone with a half angle of 0.
+    pub fn cone(frame: DAffine3, radius: f64, half_angle: f64) -> Self {
+        let heading = DVec2::new(half_angle.sin(), half_angle.cos());
+        Shape::Turned(frame, Profile::Line { start: DVec2::new(radius, 0.0), heading }).into()
+    }
+
+    /// A sphere is a torus with a `distance` of 0.
+    pub fn torus(frame: DAffine3, distance: f64, radius: f64) -> Self {
+        Shape::Turned(frame, Profile::Circle { distance, radius: radius.abs() }).into()
+    }
+
+    /// A parallelogram becomes its plane.
+    pub fn spline(surface: Surface) -> Self {
+        match *surface.points() {
+            [a, b, c, d] if (b - a).distance(d - c) <= ALIGNED * a.distance(d) => {
+                frame(a, (b - a).cross(c - a), Some(b - a)).map_or(Shape::Spline(surface).into(), Self::plane)
+            }
+            _ => Shape::Spline(surface).into(),
+        }
+    }
+
+    /// The path's parameter is u.
+    pub fn extruded(path: Path, way: DVec3) -> Result<Self, String> {
+        Ok(match path {
+            Path::Line { origin, step } => Self::plane(frame(origin, step.cross(way), Some(step))?),
+            Path::Conic { kind: Conic::Ellipse, centre, x, y } if is_circle(x, y) && is_along(x.cross(y), way) => {
+                Self::cone(frame(centre, x.cross(y), Some(x))?, x.length(), 0.0).flipped_if(x.cross(y).dot(way) < 0.0)
+            }
+            _ if !way.length().is_normal() => return Err("an extrusion has no direction".into()),
+            _ => Shape::Extruded(path, way).into(),
+        })
+    }
+
+    /// The path's parameter is v. `inside` is one at which the surface is used.
+    pub fn revolved(path: Path, inside: f64, origin: DVec3, axis: DVec3) -> Result<Self, String> {
+        let point = path.point(inside) - origin;
+        let own = frame(origin, axis, Some(point))?;
+        let (local, size) = (|way: DVec3| own.matrix3.transpose() * way, point.length());
+        let is_in_plane = |way: DVec3, size: f64| local(way).y.abs() <= ALIGNED * size;
+        let flat = |way: DVec3| DVec2::new(local(way).x, local(way).z);
+        Ok(match path {
+            Path::Line { step, .. } if is_in_plane(step, step.length()) && is_in_plane(point, size) => {
+                let heading = flat(step).try_normalize().ok_or("a line has no direction")?;
+                if heading.y.abs() <= ALIGNED {
+                    Self::plane(frame(origin + point, axis, None)?).flipped_if(heading.x > 0.0)
+                } else {
+                    Shape::Turned(own, Profile::Line { start: flat(point), heading }).into()
+                }
+            }
+            Path::Conic { kind: Conic::Ellipse, centre, x, y }
+                if is_circle(x, y) && [x, y, centre - origin].iter().all(|&way| is_in_plane(way, size + x.length())) =>
+            {
+                let DVec2 { x: distance, y: height } = flat(centre - origin);
+                let distance = if distance.abs() <= ALIGNED * (size + x.length()) { 0.0 } else { distance };
+                let level = DAffine3 { translation: origin + own.z_axis * height, ..own };
+                Self::torus(level, distance, x.length()).flipped_if(flat(x).perp_dot(flat(y)) < 0.0)
+            }
+            _ => Shape::Revolved(path, own).into(),
+        })
+    }
+
+    pub fn flipped_if(self, flips: bool) -> Self {
+        Self { is_flipped: self.is_flipped != flips, ..self }
+    }
+
+    pub fn offset(self, distance: f64) -> Self {
+        let distance = if self.is_flipped { -distance } else { distance };
+        let shape = match self.shape {
+            Shape::Plane(frame) => Shape::Plane(DAffine3::from_translation(frame.z_axis * distance) * frame),
+            Shape::Turned(frame, Profile::Line { start, heading }) => {
+                Shape::Turned(frame, Profile::Line { start: start - heading.perp() * distance, heading })
+            }
+            Shape::Turned(frame, Profile::Circle { distance: far, radius }) if radius + distance > 0.0 => {
+                Shape::Turned(frame, Profile::Circle { distance: far, radius: radius + distance })
+            }
+            Shape::Offset(base, before) => Shape::Offset(base, before + distance),
+            base => Shape::Offset(Box::new(base), distance),
+        };
+        Self { shape, ..self }
+    }
+
+    /// The plane that a polygon of straight sides runs anticlockwise in.
+    pub fn plane_of(sides: &[Curve]) -> Result<Self, String> {
+        let origin = sides.first().ok_or("it has no surface")?.ends()[0];
+        let normal = sides.iter().map(|side| side.ends().map(|end| end - origin)).map(|[a, b]| a.cross(b)).sum();
+        frame(origin, normal, None).map(Self::plane)
+    }
+
+    pub fn offset_of(surface: &Surface, distance: f64) -> Result<Surface, String> {
+        let size = Bounds::around(surface.points().iter().copied()).diagonal();
+        Ok(surface.offset(distance, OFFSET_PRECISION * size).ok_or("its offset surface is not smooth")?)
+    }
+
+    /// Those of its parameters, if it has ends of its own.
+    pub fn domain(&self) -> Option<[DVec2; 2]> {
+        if let Shape::Spline(surface) = &self.shape { Some(surface.domain()) } else { None }
+    }
+
+    /// At the parameters that STEP gives it, with `angle` radians in each unit of an angle.
+    pub fn point(&self, uv: DVec2, angle: f64) -> Option<DVec3> {
+        let on_path = |path: &Path, t: f64| path.point(if let Path::Conic { kind: Conic::Ellipse, .. } = path { t * angle } else { t });
+        Some(match &self.shape {
+            Shape::Plane(frame) => frame.transform_point3(uv.extend(0.0)),
+            Shape::Turned(frame, profile) => {
+                let flat = profile.point(if let Profile::Line { heading, .. } = profile { uv.y / heading.y } else { uv.y * angle });
+                frame.transform_point3((DVec2::from_angle(uv.x * angle) * flat.x).extend(flat.y))
+            }
+            Shape::Revolved(path, frame) => {
+                frame.translation + DQuat::from_axis_angle(frame.z_axis, uv.x * angle) * (on_path(path, uv.y) - frame.translation)
+            }
+            Shape::Spline(surface) => surface.point(uv),
+            Shape::Extruded(path, step) => on_path(path, uv.x) + step * uv.y,
+            Shape::Offset(..) => return None,
+        })
+    }
+
+    /// The border of a rectangle of those parameters, anticlockwise.
+    pub fn sides(&self, [low, high]: [DVec2; 2], angle: f64) -> Option<Vec<Curve>> {
+        let point = |share: DVec2| self.point(low + (high - low) * share, angle).unwrap_or(DVec3::NAN);
+        let size = Bounds::around([0.0, 0.3, 0.6].map(|t| point(DVec2::splat(t)))).diagonal();
+        if let Shape::Spline(surface) = &self.shape {
+            let [start, end] = surface.domain();
+            let ranges = [0, 1].map(|axis| [low[axis].max(start[axis]), high[axis].min(end[axis])]);
+            return ranges.iter().all(|[from, to]| from < to).then(|| border(surface, ranges));
+        }
+        let side = |side: Side| {
+            let on_side = |t: f64| point(side.point(if side.rises() { t } else { 1.0 - t }));
+            Curve::following(&[0.0, 0.25, 0.5, 0.75, 1.0], |t| (on_side(t), DVec3::splat(ALIGNED * size))).ok()
+        };
+        point(DVec2::ZERO).is_finite().then(|| Side::ALL.into_iter().map(side).collect())?
+    }
+
+    /// The border of all of a spline, anticlockwise.
+    pub fn sides_of(surface: &Surface) -> Vec<Curve> {
+        border(surface, surface.axes().each_ref().map(|knots| knots.domain()))
+    }
+}
+
+fn border(surface: &Surface, ranges: [[f64; 2]; 2]) -> Vec<Curve> {
+    let curves = Side::ALL.map(|side| (side, side_curve(surface, ranges, side)));
+    curves.map(|(side, curve)| if side.rises() { curve } else { curve.reversed() }).into()
+}
+
+fn is_circle(x: DVec3, y: DVec3) -> bool {
+    (x.length() - y.length()).abs() <= ALIGNED * x.length()
+}
+
+fn is_along(a: DVec3, b: DVec3) -> bool {
+    a.cross(b).length() <= ALIGNED * a.length() * b.length()
+}
+
+impl Shape {
+    /// A spline of at least the part that lies in `near`.
+    pub fn to_spline(&self, near: &Bounds) -> Result<Surface, String> {
+        let (centre, radius) = (near.centre(), 0.6 * near.diagonal());
+        let revolved = |path: &Path, frame: &DAffine3| {
+            let on_axis = frame.translation + (centre - frame.translation).project_onto_normalized(frame.z_axis);
+            let range = path.range_near(on_axis, radius + on_axis.distance(centre));
+            Arcs::new([0.0, TAU]).revolve(&path.part(range)?, frame)
+        };
+        let made: Result<_, SplineError> = match self {
+            Self::Spline(surface) => Ok(surface.clone()),
+            Self::Extruded(path, way) => path.part(path.range_near(centre, radius)).and_then(|curve| {
+                let way = &way.normalize();
+                let heights = Bounds::around(curve.points().iter().map(|point| DVec3::splat((centre - point).dot(*way))));
+                Surface::extruded(&curve, *way, [heights.min.x - radius, heights.max.x + radius])
+            }),
+            Self::Revolved(path, frame) => revolved(path, frame),
+            Self::Offset(base, distance) => {
+                return Geometry::offset_of(&base.to_spline(&near.grown(distance.abs()))?, *distance);
+            }
+            Self::Plane(_) | Self::Turned(..) => return Err("its offset is greater than its radius".into()),
+        };
+        made.map_err(|error| error.to_string())
+    }
+}
+
+impl Profile {
+    pub fn point(&self, v: f64) -> DVec2 {
+        match *self {
+            Self::Line { start, heading } => start + heading * v,
+            Self::Circle { distance, radius } => DVec2::new(distance, 0.0) + DVec2::from_angle(v) * radius,
+        }
+    }
+
+    pub fn parameter(&self, point: DVec2) -> f64 {
+        match *self {
+            Self::Line { start, heading } => (point - start).dot(heading),
+            Self::Circle { distance, .. } => point.y.atan2(point.x - distance),
+        }
+    }
+
+    /// Its image in the axis. That of a circle runs the other way, and so turns the normal over.
+    pub fn mirrored(&self) -> Self {
+        match *self {
+            Self::Line { start, heading } => {
+                Self::Line { start: start.with_x(-start.x), heading: heading.with_x(-heading.x) }
+            }
+            Self::Circle { distance, radius } => Self::Circle { distance: -distance, radius },
+        }
+    }
+
+    /// The range that lies on the near side of the axis; `None` for all of a circle.
+    pub fn limits(&self) -> Option<[f64; 2]> {
+        match *self {
+            Self::Line { heading, .. } if heading.x.abs() <= ALIGNED => Some([f64::NEG_INFINITY, f64::INFINITY]),
+            Self::Line { start, heading } if heading.x > 0.0 => Some([-start.x / heading.x, f64::INFINITY]),
+            Self::Line { start, heading } => Some([f64::NEG_INFINITY, -start.x / heading.x]),
+            Self::Circle { distance, radius } if distance > (1.0 + ALIGNED) * radius => None,
+            Self::Circle { distance, radius } => {
+                let widest = if distance >= radius { PI } else { (-distance / radius).min(1.0).acos() };
+                Some([-widest, widest])
+            }
+        }
+    }
+
+    /// In the plane of the frame's x and z.
+    pub fn path(&self, frame: &DAffine3) -> Path {
+        let way = |step: DVec2| frame.x_axis * step.x + frame.z_axis * step.y;
+        match *self {
+            Self::Line { start, heading } => Path::Line { origin: frame.translation + way(start), step: way(heading) },
+            Self::Circle { distance, radius } => Path::Conic {
+                kind: Conic::Ellipse,
+                centre: frame.translation + frame.x_axis * distance,
+                x: frame.x_axis * radius,
+                y: frame.z_axis * radius,
+            },
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The course of each edge through the uv plane of one panel.
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::BrepEdge;
+use super::carrier::Locator;
+use super::survey::Survey;
+use super::track::{Sample, Track};
+use crate::model::{Course, Side, Trace};
+use crate::spline::bezier::mix;
+use crate::spline::{Curve, SplineError};
+
+/// A course is within this share of the face's size of its edge's projection, or this share of the
+/// distance between the two.
+const PRECISION: f64 = 2e-7;
+const SHARE_OF_GAP: f64 = 0.25;
+
+/// Two visits to a vertex within this share of the domain are at the same place.
+const SAME_PLACE: f64 = 0.02;
+
+/// A place at which a border starts or ends.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Node {
+    pub vertex: usize,
+    /// On the spline.
+    pub uv: DVec2,
+}
+
+/// A directed piece of a panel's border, with the panel on its left.
+pub(super) struct Leg {
+    /// Which panel, by u and by v.
+    pub cell: [usize; 2],
+    pub course: Course,
+    pub run: [f64; 2],
+    pub nodes: [Node; 2],
+    pub edge: Option<usize>,
+    pub forward: bool,
+}
+
+impl Leg {
+    pub fn along_side(cell: [usize; 2], side: Side, nodes: [Node; 2], edge: Option<usize>, forward: bool) -> Self {
+        Self { cell, course: Course::Side(side), run: nodes.map(|node| node.uv[side.along()]), nodes, edge, forward }
+    }
+}
+
+/// For each vertex and axis, the values that it has been given, so that legs meet to the last bit.
+pub(super) type Places = FxHashMap<(usize, usize), SmallVec<[f64; 2]>>;
+
+impl Survey {
+    /// `edge` is a part of the track that stays in one panel, and `index` its number.
+    pub fn leg(&self, track: &Track, index: usize, edge: &BrepEdge, places: &mut Places) -> Result<Leg, String> {
+        let (curve, range) = (&edge.curve, edge.curve.knots().domain());
+        let at = |t: f64| match track.around(t) {
+            [own, _] | [_, own] if own.t == t => *own,
+            around => self.carrier.sample_between(curve, around, t),
+        };
+        let inner = track.samples.iter().filter(|sample| range[0] < sample.t && sample.t < range[1]).copied();
+        let mut samples: SmallVec<[Sample; 16]> = [at(range[0])].into_iter().chain(inner).chain([at(range[1])]).collect();
+        if samples.len() == 2 && curve.points().len() > 2 {
+            samples.insert(1, at(range[0].midpoint(range[1])));
+        }
+        let (cell, shift, side) = self.cell_of(&samples, track.used.forward)?;
+        let [low, high] = [0, 1].map(|end| DVec2::from([0, 1].map(|axis| self.lines[axis][cell[axis] + end])));
+        let place = |sample: &Sample| {
+            let mut uv = (sample.foot.uv + shift).clamp(low, high);
+            if let Some(side) = side {
+                uv[1 - side.along()] = [low, high][side.end()][1 - side.along()];
+            }
+            uv
+        };
+        let mut node = |vertex: usize, sample: &Sample| {
+            let own = |axis: usize| {
+                let (value, snap) = (place(sample)[axis], self.snap[axis]);
+                // A cut that two faces share may lie a little off this one's line.
+                let line = [low[axis], high[axis]].into_iter().find(|line| (line - value).abs() <= 1.5 * snap);
+                let is_free = sample.pole.is_some_and(|pole| pole.along() == axis);
+                let near = if is_free { snap } else { SAME_PLACE * (self.ranges[axis][1] - self.ranges[axis][0]) };
+                let (known, value) = (places.entry((vertex, axis)).or_default(), line.unwrap_or(value));
+                let value = known.iter().copied().find(|known| (known - value).abs() <= near).unwrap_or(value);
+                known.extend((!known.contains(&value)).then_some(value));
+                value
+            };
+            Node { vertex, uv: self.carrier.on_spline(self.ranges, DVec2::from([0, 1].map(own))) }
+        };
+        let ends = [node(edge.ends[0], &samples[0]), node(edge.ends[1], &samples[samples.len() - 1])];
+
+        let exact = |sample: &Sample| {
+            let slack = (PRECISION * self.size).max(SHARE_OF_GAP * sample.foot.distance) / sample.foot.pace;
+            (self.carrier.on_spline(self.ranges, place(sample)).extend(0.0), slack.extend(0.0))
+        };
+        let is_steady = |sample: &Sample| {
+            let (uv, slack) = exact(sample);
+            let steady = mix(ends[0].uv, ends[1].uv, (sample.t - range[0]) / (range[1] - range[0]));
+            (uv.truncate() - steady).abs().cmple(slack.truncate().max(self.snap / 4.0)).all()
+        };
+        let is_plane = matches!(self.carrier.locator, Locator::Plane(_));
+        let is_straight = samples[1..samples.len() - 1].iter().all(is_steady)
+            && if is_plane { curve.points().len() == 2 } else { is_steady(&at(mix(range[0], range[1], 0.21))) };
+        let (forward, uvs) = (track.used.forward, ends.map(|node| node.uv));
+        let (nodes, run) = if forward { (ends, range) } else { ([ends[1], ends[0]], [range[1], range[0]]) };
+        let is_on = |side: &Side| uvs.iter().all(|uv| uv[1 - side.along()] == [low, high][side.end()][1 - side.along()]);
+        if let Some(side) = side.filter(|side| is_straight && is_on(side)) {
+            return Ok(Leg::along_side(cell, side, nodes, Some(index), forward));
+        }
+        let made: Result<_, SplineError> = match &self.carrier.locator {
+            _ if is_straight => Curve::bezier(uvs.map(|uv| uv.extend(0.0))).and_then(|line| line.on_interval(range)),
+            Locator::Plane(_) => curve.mapped(|point| self.carrier.foot(point, None, 0.0).uv.extend(0.0)),
+            _ => Curve::following(&curve.knots().breaks(), |t| exact(&at(t))),
+        };
+        let mut curve = made.map_err(|error| error.to_string())?;
+        (0..2).for_each(|end| curve.move_end(end, DVec3::from((uvs[end], 0.0))));
+        let course = Course::Trim(Arc::new(Trace { curve, ends: uvs }));
+        Ok(Leg { cell, course, run, nodes, edge: Some(index), forward })
+    }
+
+    /// The panel on the left of some samples, the periods that bring them into it, and the side of it
+    /// that they lie on.
+    fn cell_of(&self, samples: &[Sample], forward: bool) -> Result<([usize; 2], DVec2, Option<Side>), String> {
+        let points = || samples.iter().map(|sample| sample.foot.uv);
+        let (low, high) = points().fold((DVec2::MAX, DVec2::MIN), |(low, high), uv| (low.min(uv), high.max(uv)));
+        let way = (samples[samples.len() - 1].foot.uv - samples[0].foot.uv) * if forward { 1.0 } else { -1.0 };
+        let (mut cell, mut shift, mut side) = ([0; 2], DVec2::ZERO, None);
+        // An edge shorter than the snap would lie on two lines at once.
+        let across = usize::from((way.abs() / self.snap).max_position() == 0);
+        for axis in 0..2 {
+            let (lines, snap) = (&self.lines[axis], self.snap[axis]);
+            let is_level = axis == across && high[axis] - low[axis] <= 3.0 * snap;
+            let left = if is_level { way.perp()[axis].signum() } else { 0.0 };
+            let inside = low[axis].midpoint(high[axis]) + left * 1.5 * snap;
+            if self.carrier.periods[axis] > 0.0 {
+                let centre = lines[0].midpoint(lines[lines.len() - 1]);
+                shift[axis] = self.carrier.shift(DVec2::splat(inside), DVec2::splat(centre))[axis];
+            }
+            cell[axis] = lines[1..lines.len() - 1].partition_point(|&line| line <= inside + shift[axis]);
+            let line = lines[cell[axis] + usize::from(left < 0.0)] - shift[axis];
+            if is_level && (low[axis] - line).abs().max((high[axis] - line).abs()) <= 1.5 * snap {
+                side = Side::ALL.into_iter().find(|side| side.outward()[axis] == -left);
+            }
+        }
+        if shift.is_finite() { Ok((cell, shift, side)) } else { Err("its edges cannot be followed on its surface".into()) }
+    }
+}

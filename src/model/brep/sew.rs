@@ -1,0 +1,169 @@
+//! Closes each loop, and joins the edges of faces that were saved apart.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Brep, BrepEdge, Use};
+use crate::model::stitch::DisjointSets;
+use crate::space::{Bounds, BoxTree};
+use crate::spline::Curve;
+use crate::spline::bezier::mix;
+
+/// Ends that follow each other in a loop are one vertex within this share of the loop's size. A wider
+/// gap gets a straight edge.
+const LOOP_GAP: f64 = 2e-3;
+
+/// Two edges are compared at these shares of their range.
+const PROBES: [f64; 3] = [0.43, 0.17, 0.81];
+
+impl Brep {
+    /// Also drops the edges that are no longer than `reach`, such as those that stand for a pole.
+    pub(super) fn close_loops(&mut self, reach: f64) {
+        let (mut sets, mut faces) = (DisjointSets::new(self.vertices.len()), std::mem::take(&mut self.faces));
+        for uses in faces.iter_mut().flat_map(|face| &mut face.loops) {
+            let widest = (LOOP_GAP * self.bounds_of(&*uses).diagonal()).max(reach);
+            let given = std::mem::take(uses);
+            // A file may list a loop's edges in any order.
+            let [mut starts, mut ends] = [0, 1].map(|k| given.iter().map(|&own| self.ends(own)[k]).collect::<Vec<_>>());
+            starts.sort_unstable();
+            ends.sort_unstable();
+            for (&used, &next) in given.iter().zip(given.iter().cycle().skip(1)) {
+                let ([start, end], after) = (self.ends(used), self.ends(next)[0]);
+                if self.bounds_of([&used]).diagonal() <= reach {
+                    sets.join(start, end);
+                } else {
+                    uses.push(used);
+                }
+                if starts == ends {
+                    continue;
+                }
+                match Curve::bezier([end, after].map(|vertex| self.vertices[vertex])) {
+                    Ok(bridge) if bridge.control_bounds().diagonal() > widest => {
+                        uses.extend(Use::along(self.add_edges(bridge, [end, after]), true));
+                    }
+                    _ => sets.join(end, after),
+                }
+            }
+        }
+        self.faces = faces;
+        self.merge_vertices(sets);
+    }
+
+    fn merge_vertices(&mut self, mut sets: DisjointSets) {
+        self.edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| sets.root(end)));
+    }
+
+    /// Joins vertices and edges that are within `reach`, and an edge with the parts of a longer one.
+    pub fn sew(&mut self, reach: f64) {
+        let mut sets = DisjointSets::new(self.vertices.len());
+        let tree = BoxTree::new(self.vertices.iter().map(|&point| Bounds::around([point])));
+        for (index, &point) in self.vertices.iter().enumerate() {
+            tree.overlapping(&Bounds::around([point]).grown(reach), |other| {
+                if other < index && point.distance(self.vertices[other]) <= reach {
+                    sets.join(index, other);
+                }
+            });
+        }
+        self.merge_vertices(sets);
+        self.close_loops(reach);
+        self.join_lone_edges(reach);
+        self.split_lone_edges(reach);
+        self.join_lone_edges(reach);
+    }
+
+    /// Those that are used just once, each with the group of its face.
+    fn lone_edges(&self) -> Vec<(usize, usize)> {
+        let mut uses = vec![(0, 0); self.edges.len()];
+        for face in &self.faces {
+            face.loops.iter().flatten().for_each(|used| uses[used.edge] = (uses[used.edge].0 + 1, face.group));
+        }
+        uses.iter().enumerate().filter(|(_, uses)| uses.0 == 1).map(|(edge, uses)| (edge, uses.1)).collect()
+    }
+
+    fn replace_uses(&mut self, by: &FxHashMap<usize, (std::ops::Range<usize>, bool)>) {
+        let replaced = |used: &Use| {
+            let (edges, same_way) = by.get(&used.edge).cloned().unwrap_or((used.edge..used.edge + 1, true));
+            Use::along(edges, used.forward == same_way)
+        };
+        for uses in self.faces.iter_mut().flat_map(|face| &mut face.loops) {
+            *uses = uses.iter().flat_map(replaced).collect();
+        }
+    }
+
+    fn join_lone_edges(&mut self, reach: f64) {
+        let mut between = FxHashMap::<_, SmallVec<[(usize, usize); 2]>>::default();
+        for lone in self.lone_edges() {
+            let [a, b] = self.edges[lone.0].ends;
+            between.entry((a.min(b), a.max(b))).or_default().push(lone);
+        }
+        let pair_up = |(_, mut lone): (_, SmallVec<[(usize, usize); 2]>)| {
+            let mut joins = Vec::new();
+            while let Some((edge, group)) = lone.pop() {
+                lone.sort_by_key(|other| other.1 == group);
+                let fits = |(at, other): (usize, &(usize, usize))| {
+                    Some((at, self.edges[edge].lies_on(&self.edges[other.0], reach)?))
+                };
+                if let Some((at, same_way)) = lone.iter().enumerate().rev().find_map(fits) {
+                    let other = lone.remove(at).0;
+                    joins.push((edge, (other..other + 1, same_way)));
+                }
+            }
+            joins
+        };
+        let joins = between.into_par_iter().flat_map_iter(pair_up).collect();
+        self.replace_uses(&joins);
+    }
+
+    fn split_lone_edges(&mut self, reach: f64) {
+        let lone = self.lone_edges();
+        let mut ends: Vec<_> = lone.iter().flat_map(|lone| self.edges[lone.0].ends).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        let tree = BoxTree::new(ends.iter().map(|&end| Bounds::around([self.vertices[end]])));
+        let stops = |&(index, _): &(usize, usize)| {
+            let (BrepEdge { curve, ends: own }, mut stops) = (&self.edges[index], Vec::new());
+            let domain = curve.knots().domain();
+            tree.overlapping(&curve.control_bounds().grown(reach), |end| {
+                let point = self.vertices[ends[end]];
+                if own.iter().all(|&own| self.vertices[own].distance(point) > 2.0 * reach) {
+                    let (t, distance) = curve.nearest(point, domain);
+                    stops.extend((distance <= reach && domain[0] < t && t < domain[1]).then_some((t, ends[end])));
+                }
+            });
+            stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+            stops.dedup_by(|a, b| a.0 == b.0);
+            (!stops.is_empty()).then_some((index, stops))
+        };
+        let mut splits = FxHashMap::default();
+        for (index, stops) in lone.par_iter().filter_map(stops).collect::<Vec<_>>() {
+            let (parts, first) = (self.edges[index].parts(stops), self.edges.len());
+            self.edges.extend(parts);
+            splits.insert(index, (first..self.edges.len(), true));
+        }
+        self.replace_uses(&splits);
+    }
+}
+
+impl BrepEdge {
+    /// `stops` are rising parameters inside it, each with its vertex. The parts keep their parameters.
+    pub(super) fn parts(&self, stops: Vec<(f64, usize)>) -> Vec<Self> {
+        let [start, end] = self.curve.knots().domain();
+        let all: Vec<_> = [(start, self.ends[0])].into_iter().chain(stops).chain([(end, self.ends[1])]).collect();
+        all.array_windows().map(|[a, b]| Self { curve: self.curve.clamped([a.0, b.0]), ends: [a.1, b.1] }).collect()
+    }
+
+    /// Whether it runs the same way as another between the same vertices, if they are one curve.
+    fn lies_on(&self, other: &Self, reach: f64) -> Option<bool> {
+        let ([from, to], domain) = (self.curve.knots().domain(), other.curve.knots().domain());
+        let mut feet = [0.0; 3];
+        for (foot, share) in feet.iter_mut().zip(PROBES) {
+            let point = self.curve.point(mix(from, to, share));
+            let mut paces = [share, 1.0 - share].into_iter().map(|share| mix(domain[0], domain[1], share));
+            *foot = paces
+                .find(|&t| other.curve.point(t).distance(point) <= reach)
+                .or_else(|| Some(other.curve.nearest(point, domain)).filter(|foot| foot.1 <= reach).map(|foot| foot.0))?;
+        }
+        Some(if self.ends[0] == self.ends[1] { feet[1] < feet[2] } else { self.ends[0] == other.ends[0] })
+    }
+}

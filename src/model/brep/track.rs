@@ -1,0 +1,190 @@
+//! Follows a face's edges over its surface, and sees that its loops have the face on their left.
+
+use glam::{DVec2, DVec3};
+
+use super::carrier::Carrier;
+use super::{Brep, BrepEdge, Use};
+use crate::model::Side;
+use crate::spline::bezier::mix;
+use crate::spline::{Curve, Foot};
+
+/// A curved edge is first followed in about this many steps.
+const STEPS: usize = 12;
+
+/// A step goes no further than this share of the way round, unless it has been halved so often.
+const WIDEST_STEP: f64 = 0.126;
+const MOST_HALVINGS: usize = 12;
+
+/// The direction in which an edge leaves a pole is read at this share of its first step.
+const OFF_POLE: f64 = 0.02;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sample {
+    pub t: f64,
+    pub foot: Foot,
+    pub pole: Option<Side>,
+}
+
+/// An edge, or its part between two poles, on one face. The parameters run on past a period.
+pub(super) struct Track {
+    pub used: Use,
+    /// By rising parameter.
+    pub samples: Vec<Sample>,
+}
+
+impl BrepEdge {
+    /// The parameters and points that every face starts from. The ends are the vertices.
+    pub(super) fn stations(&self, vertices: &[DVec3]) -> Vec<(f64, DVec3)> {
+        let breaks = self.curve.knots().breaks();
+        let steps = if self.curve.points().len() == 2 { 1 } else { STEPS.div_ceil(breaks.len() - 1).clamp(2, 6) };
+        let inner = breaks.array_windows().flat_map(|&[a, b]| (0..steps).map(move |k| mix(a, b, k as f64 / steps as f64)));
+        let [first, last] = [0, 1].map(|end| (self.curve.knots().domain()[end], vertices[self.ends[end]]));
+        [first].into_iter().chain(inner.skip(1).map(|t| (t, self.curve.point(t)))).chain([last]).collect()
+    }
+}
+
+impl Carrier {
+    pub fn sample(&self, t: f64, point: DVec3, near: Option<&Sample>) -> Sample {
+        let enough = 4.0 * near.map_or(0.0, |near| near.foot.distance).max(self.reach);
+        let mut foot = self.foot(point, near.map(|near| near.foot.uv), enough);
+        let pole = self.pole_at(point, foot.distance);
+        if let Some(side) = pole {
+            let (along, across) = (side.along(), 1 - side.along());
+            foot.uv[across] = self.limits[across][side.end()];
+            foot.uv[along] = near.map_or(foot.uv[along], |near| near.foot.uv[along]);
+        }
+        Sample { t, foot, pole }
+    }
+
+    /// The sample at a parameter between those of two others.
+    pub fn sample_between(&self, curve: &Curve, [a, b]: [&Sample; 2], t: f64) -> Sample {
+        let uv = mix(a.foot.uv, b.foot.uv, (t - a.t) / (b.t - a.t));
+        let near = Sample { foot: Foot { uv, distance: a.foot.distance.max(b.foot.distance), ..a.foot }, ..*a };
+        self.sample(t, curve.point(t), Some(&near))
+    }
+
+    /// One track, or more if the edge runs through a pole.
+    pub fn follow(&self, brep: &Brep, used: Use, stations: &[(f64, DVec3)]) -> Vec<Track> {
+        let curve = &brep.edges[used.edge].curve;
+        let (mut stations, ends) = (stations.to_vec(), [stations[0], stations[stations.len() - 1]]);
+        let mut stops = vec![ends[0].0, ends[1].0];
+        for &pole in self.poles.iter().flatten() {
+            let is_far = curve.control_bounds().distance_squared(pole) > self.pole_reach.powi(2);
+            if is_far || ends.iter().any(|end| end.1.distance(pole) <= 8.0 * self.pole_reach) {
+                continue;
+            }
+            let (t, distance) = curve.nearest(pole, curve.knots().domain());
+            if distance <= self.pole_reach && !stops.contains(&t) {
+                stops.push(t);
+                stations.retain(|station| station.1.distance(pole) > 8.0 * self.pole_reach);
+                stations.insert(stations.partition_point(|station| station.0 < t), (t, pole));
+            }
+        }
+        stops.sort_by(f64::total_cmp);
+        let track = |&[from, to]: &[f64; 2]| {
+            let own = &stations[stations.partition_point(|at| at.0 < from)..stations.partition_point(|at| at.0 <= to)];
+            Track { used, samples: self.samples(curve, own) }
+        };
+        let mut tracks: Vec<_> = stops.array_windows().map(track).collect();
+        if !used.forward {
+            tracks.reverse();
+        }
+        tracks
+    }
+
+    fn samples(&self, curve: &Curve, stations: &[(f64, DVec3)]) -> Vec<Sample> {
+        let mut samples = Vec::<Sample>::with_capacity(stations.len() + 2);
+        let is_plane = self.limits[0][0].is_infinite();
+        let mut ahead: Vec<_> = stations.iter().rev().map(|&station| (station, 0)).collect();
+        while let Some(((t, point), halvings)) = ahead.pop() {
+            let last = samples.last().copied();
+            let sample = self.sample(t, point, last.as_ref().filter(|last| last.pole.is_none()));
+            let is_long = last.is_some_and(|last| {
+                let step = (sample.foot.uv - last.foot.uv).abs();
+                let is_wide = (step.cmpgt(self.periods * WIDEST_STEP) & self.periods.cmpgt(DVec2::ZERO)).any();
+                (is_wide && last.pole.is_none()) || (halvings == 0 && stations.len() == 2 && !is_plane)
+            });
+            match last.filter(|_| is_long && halvings < MOST_HALVINGS).map(|last| last.t.midpoint(t)) {
+                Some(middle) => ahead.extend([(t, point), (middle, curve.point(middle))].map(|at| (at, halvings + 1))),
+                None => samples.push(sample),
+            }
+        }
+        let last = samples.len() - 1;
+        for (end, inner) in [(0, 1), (last, last - 1)] {
+            if let Some(side) = samples[end].pole {
+                let t = mix(samples[end].t, samples[inner].t, OFF_POLE);
+                let near = self.sample(t, curve.point(t), Some(&samples[inner]));
+                samples[end].foot.uv[side.along()] = near.foot.uv[side.along()];
+            }
+        }
+        samples
+    }
+
+    /// How often a loop goes round in u and in v, the area on its left, and its mean place.
+    fn measure(&self, tracks: &[Track]) -> (DVec2, f64, DVec2) {
+        let mut points = Vec::<DVec2>::new();
+        for [from, to] in tracks.iter().flat_map(Track::steps) {
+            let shift = points.last().map_or(DVec2::ZERO, |&last| self.shift(from, last));
+            points.extend([from + shift, to + shift]);
+        }
+        let (Some(&first), Some(&last)) = (points.first(), points.last()) else { return Default::default() };
+        let area = points.array_windows().map(|[a, b]| (a - first).perp_dot(b - first)).sum::<f64>() / 2.0;
+        (self.shift(first, last), area, points.iter().sum::<DVec2>() / points.len() as f64)
+    }
+
+    /// Turns round the loops that cannot be right as they run. On a surface without ends, either side of
+    /// a loop is a face, and only the file can tell.
+    pub fn orient(&self, loops: &mut [Vec<Track>], is_oriented: bool) {
+        let measures: Vec<_> = loops.iter().map(|tracks| self.measure(tracks)).collect();
+        let round = usize::from(self.periods.x == 0.0);
+        let poles = [[Side::Bottom, Side::Top], [Side::Left, Side::Right]][round].map(|side| self.poles[side as usize]);
+        let is_endless = self.periods.min_element() > 0.0 || (self.periods[round] > 0.0 && !poles.contains(&None));
+        let mut wrapping: Vec<_> = (0..loops.len()).filter(|&index| measures[index].0 != DVec2::ZERO).collect();
+        if is_endless && is_oriented && (wrapping.len() != 2 || self.periods.min_element() > 0.0) {
+            return;
+        }
+        wrapping.sort_by(|&a, &b| measures[a].2[1 - round].total_cmp(&measures[b].2[1 - round]));
+        let largest = (0..loops.len()).max_by(|&a, &b| measures[a].1.abs().total_cmp(&measures[b].1.abs()));
+        let outer = largest.map(|largest| if is_endless { 0 } else { largest }).filter(|_| wrapping.is_empty());
+        let outer_box = outer.map(|outer| range_of(&loops[outer]));
+        for (index, (tracks, &(turns, area, middle))) in loops.iter_mut().zip(&measures).enumerate() {
+            let has_face_above = (turns[round] > 0.0) == (round == 0);
+            let is_wrong = match wrapping.iter().position(|&other| other == index) {
+                None => {
+                    // A file may give one face several outer loops, side by side.
+                    let is_beside = |[low, high]: [DVec2; 2]| {
+                        self.periods == DVec2::ZERO && (middle.cmplt(low) | middle.cmpgt(high)).any()
+                    };
+                    (area > 0.0) != (outer == Some(index) || outer_box.is_some_and(is_beside))
+                }
+                Some(_) if self.periods.min_element() > 0.0 => false,
+                Some(rank) if wrapping.len() == 2 => has_face_above != (rank == 0),
+                Some(_) => poles[0].is_some() != poles[1].is_some() && has_face_above != poles[1].is_some(),
+            };
+            if is_wrong {
+                tracks.iter_mut().for_each(|track| track.used.forward ^= true);
+            }
+        }
+    }
+}
+
+/// The least and the greatest parameters of some tracks.
+pub(super) fn range_of(tracks: &[Track]) -> [DVec2; 2] {
+    let points = tracks.iter().flat_map(|track| &track.samples).map(|sample| sample.foot.uv);
+    points.fold([DVec2::INFINITY, DVec2::NEG_INFINITY], |[low, high], uv| [low.min(uv), high.max(uv)])
+}
+
+impl Track {
+    /// From each sample to the next, as the border runs.
+    pub fn steps(&self) -> impl Iterator<Item = [DVec2; 2]> + Clone {
+        let last = self.samples.len() - 1;
+        let at = move |index: usize| self.samples[if self.used.forward { index } else { last - index }].foot.uv;
+        (0..last).map(move |index| [at(index), at(index + 1)])
+    }
+
+    /// The samples on either side of a parameter.
+    pub fn around(&self, t: f64) -> [&Sample; 2] {
+        let after = self.samples.partition_point(|sample| sample.t < t).clamp(1, self.samples.len() - 1);
+        [&self.samples[after - 1], &self.samples[after]]
+    }
+}

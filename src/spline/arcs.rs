@@ -1,0 +1,132 @@
+//! Circular arcs as rational quadratics, and the exact surfaces that are made by moving a curve.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use glam::{DAffine3, DVec2, DVec3};
+
+use super::bezier::mix;
+use super::{Curve, Knots, SplineError, Surface};
+
+/// A range of angles in equal arcs of at most a right angle. The knots are the angles at their ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Arcs {
+    range: [f64; 2],
+    count: usize,
+}
+
+impl Arcs {
+    /// The range rises by no more than a full turn.
+    pub fn new(range: [f64; 2]) -> Self {
+        Self { range, count: ((range[1] - range[0]) / FRAC_PI_2 - 1e-3).ceil().clamp(1.0, 4.0) as usize }
+    }
+
+    fn width(&self) -> f64 {
+        (self.range[1] - self.range[0]) / self.count as f64
+    }
+
+    fn knots(&self) -> Result<Knots, SplineError> {
+        let knot = |index: usize| (index.saturating_sub(1) / 2).min(self.count) as f64 / self.count as f64;
+        Knots::new(2, (0..2 * self.count + 4).map(|i| mix(self.range[0], self.range[1], knot(i))).collect::<Vec<_>>())
+    }
+
+    /// The control points on the unit circle, with their weights.
+    fn net(&self) -> impl Iterator<Item = (DVec2, f64)> + Clone {
+        let is_full = (self.range[1] - self.range[0] - TAU).abs() < 1e-12;
+        let (half, last) = (self.width() / 2.0, 2 * self.count);
+        (0..=last).map(move |index| {
+            let steps = if is_full && index == last { 0.0 } else { index as f64 };
+            let weight = if index % 2 == 1 { half.cos() } else { 1.0 };
+            (DVec2::from_angle(self.range[0] + half * steps) / weight, weight)
+        })
+    }
+
+    /// The parameter at which the curve reaches an angle.
+    pub fn parameter(&self, angle: f64) -> f64 {
+        if angle <= self.range[0] || self.range[1] <= angle {
+            return angle;
+        }
+        let width = self.width();
+        let middle = self.range[0] + width * (((angle - self.range[0]) / width).floor() + 0.5);
+        middle + width / 2.0 * ((angle - middle) / 2.0).tan() / (width / 4.0).tan()
+    }
+
+    /// The points `centre + x·cos + y·sin`.
+    pub fn curve(&self, centre: DVec3, x: DVec3, y: DVec3) -> Result<Curve, SplineError> {
+        let (points, weights): (Vec<_>, Vec<_>) = self.net().map(|(at, w)| (centre + x * at.x + y * at.y, w)).unzip();
+        Curve::new(self.knots()?, points)?.with_weights(weights)
+    }
+
+    /// The profile turned about the frame's z axis. The angle is u, and the profile's parameter v.
+    pub fn revolve(&self, profile: &Curve, frame: &DAffine3) -> Result<Surface, SplineError> {
+        let (origin, axis) = (frame.translation, frame.z_axis);
+        let ring = |(index, &point): (usize, &DVec3)| {
+            let centre = origin + axis * (point - origin).dot(axis);
+            let (x, weight) = (point - centre, profile.weight(index));
+            self.net().map(move |(at, w)| (centre + x * at.x + axis.cross(x) * at.y, w * weight))
+        };
+        let (points, weights): (Vec<_>, Vec<_>) = profile.points().iter().enumerate().flat_map(ring).unzip();
+        Surface::new(self.knots()?, profile.knots().clone(), points)?.with_weights(weights)
+    }
+}
+
+impl Surface {
+    /// The curve moved by v times `step`, for v in `range`.
+    pub(crate) fn extruded(curve: &Curve, step: DVec3, range: [f64; 2]) -> Result<Self, SplineError> {
+        let [from, to] = range.map(|v| curve.mapped(|point| point + step * v));
+        Self::between(&from?, &to?, range)
+    }
+
+    /// The straight lines from each point of one curve to the point that is as far through the other's domain.
+    pub(crate) fn ruled(from: &Curve, to: &Curve) -> Result<Self, SplineError> {
+        let degree = from.knots().degree().max(to.knots().degree());
+        let [from, to] = [from, to].map(|curve| curve.on_interval([0.0, 1.0]).map(|curve| curve.of_degree(degree)));
+        let mut sides = [from?, to?];
+        for (own, other) in [(0, 1), (1, 0)] {
+            for knot in sides[other].knots().values().to_vec() {
+                if sides[own].knots().multiplicity(knot) < sides[other].knots().multiplicity(knot) {
+                    sides[own] = sides[own].insert_knot(knot)?;
+                }
+            }
+        }
+        Self::between(&sides[0], &sides[1], [0.0, 1.0])
+    }
+
+    /// The curves have the same knots.
+    fn between(from: &Curve, to: &Curve, [low, high]: [f64; 2]) -> Result<Self, SplineError> {
+        let across = Knots::new(1, [low, low, high, high])?;
+        let surface = Self::new(from.knots().clone(), across, [from.points(), to.points()].concat())?;
+        if from.weights().or(to.weights()).is_none() {
+            return Ok(surface);
+        }
+        let weights = [from, to].into_iter().flat_map(|side| (0..side.points().len()).map(|index| side.weight(index)));
+        surface.with_weights(weights.collect::<Vec<_>>())
+    }
+}
+
+impl Curve {
+    fn weight(&self, index: usize) -> f64 {
+        self.weights().map_or(1.0, |weights| weights[index])
+    }
+
+    /// Clamped, and raised to at least this degree.
+    fn of_degree(&self, degree: usize) -> Self {
+        (self.knots().degree()..degree).fold(self.clamped(self.knots().domain()), |curve, _| curve.elevate())
+    }
+
+    /// One curve that follows each in turn, from 0 and at its own pace. Each should end where the next starts.
+    pub(crate) fn joined(curves: &[Self]) -> Result<Self, SplineError> {
+        let degree = curves.iter().map(|curve| curve.knots().degree().max(1)).max().ok_or(SplineError::NoPoints)?;
+        let (mut knots, mut points, mut weights, mut reached) = (vec![0.0], Vec::new(), Vec::<f64>::new(), 0.0);
+        for curve in curves.iter().map(|curve| curve.of_degree(degree)) {
+            let ([start, end], skipped) = (curve.knots().domain(), points.len().min(1));
+            let scale = weights.last().map_or(1.0, |last| last / curve.weight(0));
+            knots.extend(curve.knots().values()[1..curve.points().len()].iter().map(|knot| reached + (knot - start)));
+            points.extend(&curve.points()[skipped..]);
+            weights.extend((skipped..curve.points().len()).map(|index| scale * curve.weight(index)));
+            reached += end - start;
+        }
+        knots.extend(std::iter::repeat_n(reached, degree + 1));
+        let joined = Self::new(Knots::new(degree, knots)?, points)?;
+        if weights.iter().all(|&weight| weight == 1.0) { Ok(joined) } else { joined.with_weights(weights) }
+    }
+}
