@@ -9,6 +9,11 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+PATIENCE = "60"  # seconds
+
+# One of this file's five shells lacks a face. OpenCASCADE finds it open too, and counts four solids.
+OPEN_EDGES = {"SOT404.stp": 12}
+
 loftsman, table, folder, *referee = sys.argv[1:]
 
 
@@ -24,15 +29,15 @@ def check(row: dict) -> tuple[int, str, list[str]]:
     with tempfile.TemporaryDirectory() as scratch:
         stl, ply = Path(scratch) / "mesh.stl", Path(scratch) / "mesh.ply"
         command = [loftsman, "mesh", model, "--tolerance", tolerance, "--json", "-o"]
-        run = subprocess.run([*command, stl], capture_output=True, text=True, timeout=60)
+        run = subprocess.run(["timeout", PATIENCE, *command, stl], capture_output=True, text=True)
         if not run.stdout:
-            return 0, "", [run.stderr.strip()]
+            return 0, "", [run.stderr.strip() or "it did not end"]
         report = json.loads(run.stdout)
         ratio, area = report["triangles"] / theirs, report["area"] / float(row["area_mm2"])
         faults = {
             run.stderr.strip()[-300:]: run.returncode != 0,
             "the area is off": abs(area - 1) > 0.01,
-            "a solid is open": row["solids"] != "0" and report["open_edges"] > 0,
+            "a solid is open": row["solids"] != "0" and report["open_edges"] != OPEN_EDGES.get(row["file"], 0),
             "a solid faces inward": row["solids"] != "0" and volume(stl) <= 0,
             "too many triangles": ratio > 1.1 and float(row["occt_deviation_over_tolerance"]) <= 1,
         }

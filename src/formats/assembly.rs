@@ -23,6 +23,8 @@ const MAX_PLACED_POINTS: f64 = 1e8;
 /// resolution is finer than the first or coarser than the second.
 const SEWING: [f64; 2] = [1e-6, 1e-3];
 
+const MOST_WARNINGS: usize = 10;
+
 pub(super) struct Body {
     pub brep: Brep,
     /// Whether each face has its own edges.
@@ -91,7 +93,10 @@ impl Assembly {
                 brep.resolution = stitch.map_or(stated, |distance| distance / unit);
                 brep.sew(brep.resolution);
             }
-            (Arc::new(brep.into_shell()), unit, name)
+            let (is_solid, shell) = (brep.is_solid, brep.into_shell());
+            let is_whole = shell.faces.iter().all(|face| face.fault.is_none());
+            let leaks = is_solid && is_whole && shell.topology.edges.iter().any(|edge| edge.uses.len() == 1);
+            (Arc::new(shell), unit, name, leaks)
         };
         let shells: Vec<_> = std::mem::take(&mut self.bodies).into_par_iter().map(join).collect();
         let points = shells.iter().map(|shell| shell.0.faces.iter().map(|face| face.surface().points().len() as f64).sum());
@@ -101,7 +106,7 @@ impl Assembly {
         while let Some((node, placement, colour, above)) = open.pop() {
             let Node { name, bodies, children } = &self.nodes[node];
             let name = if name.is_empty() { above } else { name };
-            for (shell, unit, own) in bodies.iter().map(|&body| &shells[body]) {
+            for (shell, unit, own, _) in bodies.iter().map(|&body| &shells[body]) {
                 let name = if name.is_empty() || (bodies.len() > 1 && !own.is_empty()) { own } else { name };
                 let placement = placement * DAffine3::from_scale(glam::DVec3::splat(*unit));
                 if !placement.matrix3.determinant().is_normal() {
@@ -120,6 +125,15 @@ impl Assembly {
             let notes: String = first.iter().chain(&self.warnings).map(|note| format!("; {note}")).collect();
             return Err(Fault::whole(format!("the file holds no surface that can be read{notes}")));
         }
+        self.warnings.extend(shells.iter().filter(|shell| shell.3).take(MOST_WARNINGS).map(|shell| {
+            let first = shell.0.faces[0].entity.unwrap_or(0);
+            format!("the solid with the face #{first} is not closed in the file, so its mesh is open")
+        }));
+        let mut slivers = model.faces().iter().filter(|face| face.is_sliver).filter_map(|face| face.entity);
+        self.warnings.extend(slivers.next().map(|first| {
+            let count = 1 + slivers.count();
+            format!("faces that are thinner than the file's resolution have no triangles ({count}, from entity #{first})")
+        }));
         (model.warnings, model.is_in_millimetres, model.joining_seconds) = (self.warnings, true, started.elapsed().as_secs_f64());
         Ok(model)
     }

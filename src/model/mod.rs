@@ -37,6 +37,8 @@ pub struct Face {
     pub(crate) fault: Option<String>,
     /// What could be read of the border of such a face.
     pub(crate) outline: Vec<Curve>,
+    /// Whether it is thinner than its file's resolution. It is then a single point too, and no loss.
+    pub(crate) is_sliver: bool,
     /// Its number in a CAD file.
     pub(crate) entity: Option<u64>,
     /// In sRGB.
@@ -52,7 +54,7 @@ impl From<Surface> for Face {
 impl Face {
     /// The part of a surface that the loops keep.
     pub fn trimmed(surface: Surface, loops: impl IntoIterator<Item = Loop>) -> Self {
-        Self { surface, loops: loops.into_iter().collect(), fault: None, outline: Vec::new(), entity: None, colour: None }
+        Self { surface, loops: loops.into_iter().collect(), fault: None, outline: Vec::new(), is_sliver: false, entity: None, colour: None }
     }
 
     pub(crate) fn unreadable(fault: String, place: DVec3, outline: Vec<Curve>) -> Self {
@@ -211,7 +213,7 @@ impl Model {
 
     /// Those that could be read.
     pub(crate) fn sound_faces(&self) -> impl Iterator<Item = &Face> {
-        self.faces.iter().filter(|face| face.fault.is_none())
+        self.faces.iter().filter(|face| face.fault.is_none() && !face.is_sliver)
     }
 
     pub(crate) fn surfaces(&self) -> impl Iterator<Item = &Surface> {

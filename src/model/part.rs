@@ -70,7 +70,7 @@ impl Model {
             fault: face.fault.clone(),
             outline: face.outline.iter().filter_map(|curve| curve.mapped(moved).ok()).collect(),
             colour: face.colour.or(colour),
-            entity: face.entity,
+            ..*face
         }));
         self.parts.push(Part { name, faces: first..self.faces.len(), shell: shell.clone(), is_as_read: true, placement });
     }

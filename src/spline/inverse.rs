@@ -8,8 +8,8 @@ use crate::space::{Bounds, BoxTree};
 
 const NEWTON_STEPS: usize = 30;
 
-/// A search in a span starts from the nearest of so many points along each side.
-const SEEDS: usize = 5;
+/// A search in a span starts from a lattice with at most this many cells along each side.
+const SEEDS: usize = 12;
 
 /// The nearest point of a surface to another.
 #[derive(Clone, Copy, Debug)]
@@ -46,11 +46,18 @@ impl Inverse {
         let mut best = hint.map(|hint| self.descend(target, hint));
         if best.is_none_or(|best| best.distance > enough) {
             self.tree.nearest(target, enough, |span| {
-                let found = self.descend(target, self.seed(span, target));
-                // The hint keeps a path on one sheet of a surface that overlaps itself.
-                let margin = if hint.is_some() { 0.5 } else { 1.0 };
-                best = best.filter(|best| margin * best.distance <= found.distance).or(Some(found));
-                found.distance
+                let mut nearest = f64::INFINITY;
+                for seed in self.seeds(span, target) {
+                    let found = self.descend(target, seed);
+                    // The hint keeps a path on one sheet of a surface that overlaps itself.
+                    let margin = if hint.is_some() { 0.5 } else { 1.0 };
+                    best = best.filter(|best| margin * best.distance <= found.distance).or(Some(found));
+                    nearest = nearest.min(found.distance);
+                    if nearest <= enough {
+                        break;
+                    }
+                }
+                nearest
             });
         }
         best.unwrap_or_else(|| self.descend(target, self.corner(0)))
@@ -66,13 +73,20 @@ impl Inverse {
         (&self.patches[j * (u.len() - 1) + i], low, DVec2::new(u[i + 1], v[j + 1]) - low)
     }
 
-    fn seed(&self, span: usize, target: DVec3) -> DVec2 {
+    /// The places in a span at which a lattice is nearer to the target than at the places round them, nearest first.
+    fn seeds(&self, span: usize, target: DVec3) -> impl Iterator<Item = DVec2> {
         let across = self.breaks[0].len() - 1;
         let (patch, low, width) = self.cell([span % across, span / across]);
-        let side = if self.patches.len() > 4 { SEEDS / 2 } else { SEEDS };
-        let places = (0..side * side).map(|k| (DVec2::new((k % side) as f64, (k / side) as f64) + 0.5) / side as f64);
-        let tried = places.map(|at| (at, patch.point_and_tangents(at)[0].distance_squared(target)));
-        low + width * tried.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default().0
+        let [columns, rows] = patch.degree.map(|degree| (degree * if self.patches.len() > 4 { 1 } else { 2 }).min(SEEDS) + 1);
+        let place = move |k: usize| DVec2::new((k % columns) as f64 / (columns - 1) as f64, (k / columns) as f64 / (rows - 1) as f64) * 0.98 + 0.01;
+        let distances: Vec<_> = (0..columns * rows).map(|k| patch.point_and_tangents(place(k))[0].distance_squared(target)).collect();
+        let is_least = |&k: &usize| {
+            let beside = [(k % columns > 0).then(|| k - 1), ((k + 1) % columns > 0).then_some(k + 1), k.checked_sub(columns), Some(k + columns)];
+            beside.into_iter().flatten().filter_map(|other| distances.get(other)).all(|&other| other >= distances[k])
+        };
+        let mut least: Vec<_> = (0..distances.len()).filter(is_least).collect();
+        least.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+        least.into_iter().take(4).map(move |k| low + width * place(k))
     }
 
     fn frame(&self, uv: DVec2) -> [DVec3; 3] {

@@ -3,6 +3,9 @@
 use super::bezier::{Coefficient, mix};
 use super::{Local, SplineError};
 
+/// As a share of the domain.
+const SAME_KNOT: f64 = 1e-9;
+
 /// A degree, a checked knot vector, and the part of its range that is in use.
 ///
 /// The knots may be clamped, unclamped or unevenly spaced.
@@ -39,6 +42,24 @@ impl Knots {
             return Err(SplineError::EmptyDomain { at: domain[0] });
         }
         Ok(Self { degree, values, domain })
+    }
+
+    /// As [`Self::new`], with knots that differ only by rounding made equal. The tangents of a span
+    /// between two such would be noise.
+    pub(crate) fn tidied(degree: usize, values: impl Into<Vec<f64>>) -> Result<Self, SplineError> {
+        let Self { mut values, domain, .. } = Self::new(degree, values)?;
+        for index in 1..values.len() {
+            if values[index] - values[index - 1] <= SAME_KNOT * (domain[1] - domain[0]) {
+                values[index] = values[index - 1];
+            }
+        }
+        Self::new(degree, values)
+    }
+
+    /// The parameter in the domain, or the knot that it differs from only by rounding.
+    pub(crate) fn snapped(&self, t: f64) -> f64 {
+        let near = |end: &f64| (end - t).abs() <= SAME_KNOT * (self.domain[1] - self.domain[0]);
+        self.span_at(t).range.into_iter().find(near).unwrap_or(t.clamp(self.domain[0], self.domain[1]))
     }
 
     /// The knots of one Bézier span over [0, 1].

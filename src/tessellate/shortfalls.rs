@@ -24,6 +24,7 @@ pub(super) fn list(
     }
     let skipped = |(face, bound): (usize, &Option<f64>)| {
         let reason = match (bound, !model.faces()[face].loops().is_empty()) {
+            _ if model.faces()[face].is_sliver => return None,
             (None, _) if topology.losses[face].is_some() => topology.losses[face].as_deref()?,
             (None, true) => "its trims leave nothing of it",
             (None, false) => "it has no area",

@@ -34,10 +34,10 @@ impl Stretch {
 
 /// A range that a file gives for some knots, which may pass them by rounding.
 pub(super) fn within(knots: Knots, range: &[f64]) -> Result<Knots, SplineError> {
-    let [low, high] = knots.domain();
-    let near = |value: f64, end: f64| if (value - end).abs() <= 1e-7 * (high - low) { end } else { value.clamp(low, high) };
-    let range = [near(range[0], low), near(range[1], high)];
-    if range[0] < range[1] { knots.restricted(range) } else { Ok(knots) }
+    let ([low, high], given) = (knots.domain(), range);
+    let range = [given[0], given[1]].map(|t| knots.snapped(t));
+    // One that is well outside them goes round a closed surface.
+    if range[0] < range[1] && (given[0] - range[0]).abs().max((given[1] - range[1]).abs()) < 1e-3 * (high - low) { knots.restricted(range) } else { Ok(knots) }
 }
 
 impl File<'_> {
@@ -115,7 +115,7 @@ fn simple(own: &Parameters, form: i64) -> Result<Stretch, String> {
             let first = 7 + count + degree;
             let (knots, weights, points) = (own.run(6, count + degree + 1)?, own.run(first, count)?, own.run(first + count, 3 * count)?);
             let range = own.run(first + 4 * count, 2).unwrap_or(&[0.0; 2]);
-            let made = Knots::new(degree, knots).and_then(|knots| {
+            let made = Knots::tidied(degree, knots).and_then(|knots| {
                 let curve = Curve::new(within(knots, range)?, points.chunks(3).map(DVec3::from_slice).collect::<Vec<_>>())?;
                 if weights.iter().all(|&weight| weight == weights[0]) { Ok(curve) } else { curve.with_weights(weights) }
             });

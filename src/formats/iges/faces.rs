@@ -15,38 +15,36 @@ use crate::spline::{Curve, Surface};
 /// A trim that is given only in the uv plane is carried into space to this share of its size.
 const PRECISION: f64 = 1e-8;
 
-/// A border's two curves tell the same story if they start and end within this share of its size.
-const AGREEMENT: f64 = 1e-2;
+/// The way that a border runs is read from up to this many of its curves in the uv plane.
+const PROBES: usize = 12;
 
-/// Curves that go round a face, with whether they run anticlockwise in its uv plane, if that is known.
+/// Curves that go round a face.
 struct Border {
     curves: Vec<Curve>,
-    is_anticlockwise: Option<bool>,
+    /// Short steps along it that go anticlockwise in the uv plane; none, if that is not known.
+    steps: Vec<[DVec3; 2]>,
+    /// In that plane. Some writers name a hole as the outer border, so it is this that tells.
+    area: f64,
 }
 
 impl Border {
     fn natural((surface, is_turned): &(Surface, bool)) -> Self {
-        Self { curves: Geometry::sides_of(surface), is_anticlockwise: Some(!is_turned) }
+        let curves = Geometry::sides_of(surface);
+        let step = |curve: &Curve| {
+            let [from, to] = curve.knots().domain();
+            shares(*is_turned).map(|share| curve.point(mix(from, to, share)))
+        };
+        Self { steps: curves.iter().map(step).collect(), curves, area: f64::INFINITY }
     }
 
     /// From the curves in the uv plane and those in space, of which one list may be empty.
     fn new(sheet: &Sheet, in_plane: &[Stretch], in_space: Result<Vec<Curve>, String>) -> Result<Self, String> {
         let places: Vec<_> = in_plane.iter().flat_map(|own| (0..=8).map(|k| own.at_share(f64::from(k) / 8.0).truncate())).collect();
         let area: f64 = places.array_windows().map(|[a, b]| (a - places[0]).perp_dot(b - places[0])).sum();
-        let mut is_anticlockwise = (area != 0.0).then_some(area > 0.0);
+        let step = |own: &Stretch| shares(area < 0.0).map(|share| (sheet.point)(own.at_share(share).truncate()));
+        let steps = in_plane.iter().step_by(in_plane.len() / PROBES + 1).map(step).collect();
         let curves = match in_space {
-            Ok(curves) if !curves.is_empty() => {
-                // The two may run opposite ways, and then only the loop in space is gone by.
-                let spread = Bounds::around(curves.iter().flat_map(Curve::points).copied()).diagonal();
-                let along = |points: &mut dyn Iterator<Item = DVec3>| {
-                    let points: Vec<_> = points.collect();
-                    points.array_windows().map(|[a, b]| (a - points[0]).cross(b - points[0])).sum::<DVec3>()
-                };
-                let shares = |curve: &Curve| [0.0, 0.25, 0.5, 0.75, 1.0].map(|k| curve.point(mix(curve.knots().domain()[0], curve.knots().domain()[1], k)));
-                let agreement = along(&mut curves.iter().flat_map(shares)).dot(along(&mut places.iter().map(|&uv| (sheet.point)(uv))));
-                is_anticlockwise = is_anticlockwise.map(|own| own != (agreement < -(AGREEMENT * spread).powi(4)));
-                curves
-            }
+            Ok(curves) if !curves.is_empty() => curves,
             Err(cause) if in_plane.is_empty() => return Err(cause),
             _ => {
                 let size = Bounds::around(places.iter().map(|&uv| (sheet.point)(uv))).diagonal();
@@ -58,8 +56,13 @@ impl Border {
                 in_plane.iter().map(carried).collect::<Result<_, _>>()?
             }
         };
-        Ok(Self { curves, is_anticlockwise })
+        Ok(Self { curves, steps, area: area.abs() })
     }
+}
+
+/// The ends of a short step along a curve, or back along it.
+fn shares(is_back: bool) -> [f64; 2] {
+    if is_back { [0.44, 0.43] } else { [0.43, 0.44] }
 }
 
 impl File<'_> {
@@ -69,11 +72,13 @@ impl File<'_> {
         let mut brep = Brep::default();
         for (&(pointer, group), read) in faces.iter().zip(read) {
             let (geometry, borders) = read.unwrap_or_else(|cause| (Err(cause), Vec::new()));
-            let is_oriented = borders.iter().all(|border| border.is_anticlockwise.is_some());
-            let mut face = BrepFace { colour: self.colour(pointer), group, is_oriented, ..BrepFace::new(pointer as u64, geometry) };
-            for (index, Border { curves, is_anticlockwise }) in borders.into_iter().enumerate() {
+            let is_needed = geometry.as_ref().is_ok_and(Geometry::may_be_endless);
+            let mut face = BrepFace { colour: self.colour(pointer), group, is_oriented: true, ..BrepFace::new(pointer as u64, geometry) };
+            for (index, Border { curves, steps, .. }) in borders.into_iter().enumerate() {
                 let mut uses = brep.add_loop(curves);
-                if is_anticlockwise == Some(index > 0) {
+                let votes = if is_needed { steps.iter().map(|&step| brep.votes(&uses, step)).sum() } else { 0 };
+                face.is_oriented &= votes != 0 || (index == 0 && !steps.is_empty());
+                if (votes > 0) != (index == 0) {
                     Use::reverse(&mut uses);
                 }
                 face.loops.push(uses);
@@ -106,7 +111,11 @@ impl File<'_> {
             108 => border(own.count(4)?).map(|only| vec![only]),
             _ => natural().map(|only| vec![only]),
         };
-        Ok((Ok(sheet.geometry), borders?))
+        let mut borders = borders?;
+        if borders.iter().all(|border| border.area > 0.0) {
+            borders.sort_by(|a, b| b.area.total_cmp(&a.area));
+        }
+        Ok((Ok(sheet.geometry), borders))
     }
 
     fn border(&self, sheet: &Sheet, pointer: Pointer, outer: DAffine3) -> Result<Border, String> {
@@ -124,7 +133,7 @@ impl File<'_> {
                 }
                 Border::new(sheet, &plane, Ok(space))?
             }
-            _ => Border { curves: self.curves(pointer, outer)?, is_anticlockwise: None },
+            _ => Border { curves: self.curves(pointer, outer)?, steps: Vec::new(), area: 0.0 },
         };
         if border.curves.is_empty() { Err(own.complaint("has no curve")) } else { Ok(border) }
     }

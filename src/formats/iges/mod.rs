@@ -134,7 +134,7 @@ impl Builder<'_, '_> {
                     let all = if kind == 186 { shells(&own()?)? } else { vec![(pointer, false)] };
                     for (index, (shell, is_turned)) in all.into_iter().enumerate() {
                         let mut brep = file.shell(shell, is_turned, file.colour(pointer))?;
-                        brep.is_void = index > 0;
+                        (brep.is_solid, brep.is_void) = (kind == 186, index > 0);
                         self.add(solid, brep, false, String::new());
                     }
                 }

@@ -121,7 +121,7 @@ fn b_spline(own: &Parameters) -> Result<Surface, String> {
     let (weights, points) = (own.run(first, count)?, own.run(first + count, 3 * count)?);
     let ranges = own.run(first + 4 * count, 4).unwrap_or(&[0.0; 4]);
     let knots = |axis: usize| {
-        let knots = Knots::new(degrees[axis], own.run(9 + axis * lengths[0], lengths[axis])?);
+        let knots = Knots::tidied(degrees[axis], own.run(9 + axis * lengths[0], lengths[axis])?);
         knots.and_then(|knots| within(knots, &ranges[2 * axis..])).map_err(|error| error.to_string())
     };
     let points: Vec<_> = points.chunks(3).map(DVec3::from_slice).collect();

@@ -268,5 +268,5 @@ fn knots(form: &Fields, places: [usize; 2], degree: usize, points: usize) -> Res
     } else {
         indices.map(|index| (index - first).clamp(0.0, spans)).collect()
     };
-    spline(Knots::new(degree, values))
+    spline(Knots::tidied(degree, values))
 }

@@ -201,7 +201,7 @@ impl<'f, 'a> Products<'f, 'a> {
             if !self.items.contains_key(&item) {
                 let (kind, first) = (self.file.kind(item), self.listings.len());
                 let listings = match is_face(kind) {
-                    true => vec![Listing { faces: faces.iter().map(|&&face| (face, false, None)).collect(), is_void: false }],
+                    true => vec![Listing { faces: faces.iter().map(|&&face| (face, false, None)).collect(), is_void: false, is_open: true }],
                     false => reader.listings(item, &self.colours).transpose()?.unwrap_or_default(),
                 };
                 self.left_out.extend(match kind {
@@ -220,16 +220,29 @@ impl<'f, 'a> Products<'f, 'a> {
     }
 
     fn finish(mut self) -> Assembly {
+        // The open shells of one part are sewn together: many writers make one of each face.
+        let (mut members, mut known) = (Vec::new(), FxHashMap::default());
         for node in &mut self.assembly.nodes {
             node.bodies.sort_unstable();
             node.bodies.dedup();
+            let unit = |listing: usize| self.listings[listing].1.length;
+            let groups = node.bodies.chunk_by(|&a, &b| self.listings[a].0.is_open && self.listings[b].0.is_open && unit(a) == unit(b));
+            let number = |group: &[usize]| {
+                *known.entry(group.to_vec()).or_insert_with(|| {
+                    members.push(group.to_vec());
+                    members.len() - 1
+                })
+            };
+            node.bodies = groups.map(number).collect();
         }
-        let body = |(listing, units, name): &(Listing, Units, String)| {
-            let (mut brep, needs_sewing) = Reader::new(self.file, units.angle).brep(listing, &self.colours);
+        let body = |members: &Vec<usize>| {
+            let read = |&listing: &usize| Reader::new(self.file, self.listings[listing].1.angle).brep(&self.listings[listing].0, &self.colours);
+            let ((mut brep, is_loose), (_, units, name)) = (read(&members[0]), &self.listings[members[0]]);
+            members[1..].par_iter().map(read).collect::<Vec<_>>().into_iter().for_each(|other| brep.append(other.0));
             brep.resolution = units.resolution;
-            Body { brep, needs_sewing, unit: units.length.unwrap_or(1.0), name: name.clone() }
+            Body { brep, needs_sewing: is_loose || members.len() > 1, unit: units.length.unwrap_or(1.0), name: name.clone() }
         };
-        self.assembly.bodies = self.listings.par_iter().map(body).collect();
+        self.assembly.bodies = members.par_iter().map(body).collect();
 
         let mut warnings: Vec<_> = self.left_out.iter().map(|what| format!("{what} are left out")).collect();
         warnings.sort();

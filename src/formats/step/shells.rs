@@ -11,10 +11,10 @@ use crate::model::{Brep, BrepFace, Geometry, Use};
 use crate::spline::Curve;
 
 /// The faces of one shell, each with whether it is turned over and the colour that it inherits.
-#[derive(Default)]
 pub(super) struct Listing {
     pub faces: Vec<(u64, bool, Option<[u8; 3]>)>,
     pub is_void: bool,
+    pub is_open: bool,
 }
 
 enum Bound {
@@ -47,7 +47,7 @@ impl Reader<'_, '_> {
         if is(&["GEOMETRIC_SET"]) {
             let is_surface = |&id: &u64| is_face(self.file.kind(id)) || self.surface(id).is_ok_and(|own| own.domain().is_some());
             let faces = members.into_iter().filter(is_surface).map(|face| (face, false, colour)).collect();
-            return Some(Ok(vec![Listing { faces, is_void: false }]));
+            return Some(Ok(vec![Listing { faces, is_void: false, is_open: true }]));
         }
         if is(&["OPEN_SHELL", "CLOSED_SHELL"]) {
             members = vec![id];
@@ -57,7 +57,7 @@ impl Reader<'_, '_> {
         let outer = entity.part("MANIFOLD_SOLID_BREP").and_then(|part| part.values.last()?.reference()).or(members.first().copied());
         let listing = |shell: u64| {
             let faces = self.faces_of(shell, false, colour, colours)?;
-            Ok(Listing { faces, is_void: is_solid && Some(shell) != outer })
+            Ok(Listing { faces, is_void: is_solid && Some(shell) != outer, is_open: !is_solid && self.file.kind(shell) != "CLOSED_SHELL" })
         };
         Some(members.into_iter().map(listing).collect())
     }
@@ -86,7 +86,7 @@ impl Reader<'_, '_> {
         let edges: Vec<_> = ids.par_iter().with_min_len(16).map(|&id| self.edge(id)).collect();
 
         let (mut brep, mut vertices, mut is_loose) = (Brep::default(), FxHashMap::default(), false);
-        brep.is_void = listing.is_void;
+        (brep.is_solid, brep.is_void) = (!listing.is_open, listing.is_void);
         let mut add = |Edge { curve, vertices: ends }: Edge| {
             let ends = ends.map(|(id, point)| *vertices.entry(id).or_insert_with(|| brep.add_vertex(point)));
             brep.add_edges(curve, ends)

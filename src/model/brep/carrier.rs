@@ -136,6 +136,16 @@ impl Carrier {
         Side::ALL.into_iter().find(|&side| self.poles[side as usize].is_some_and(is_near))
     }
 
+    /// Whether the surface has no ends, and these points of seams reach from pole to pole or right round it.
+    pub fn is_closed_by(&self, seams: impl Iterator<Item = DVec3>) -> bool {
+        let places = Bounds::around(seams.map(|point| self.foot(point, None, self.reach).uv.extend(0.0)));
+        let spans = |axis: usize| places.max[axis] - places.min[axis] > 0.7 * (self.limits[axis][1] - self.limits[axis][0]);
+        match self.poles.iter().flatten().count() {
+            2.. => self.periods != DVec2::ZERO && spans(usize::from(self.periods.y == 0.0)),
+            _ => self.periods.min_element() > 0.0 && spans(0) && spans(1),
+        }
+    }
+
     /// The spline over these ranges of the natural parameters.
     pub fn surface(&self, ranges: [[f64; 2]; 2]) -> Result<Surface, SplineError> {
         match &self.locator {

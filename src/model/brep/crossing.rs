@@ -7,6 +7,10 @@ use crate::spline::Curve;
 
 /// A step near a line is halved until it is straight, or this often.
 const MOST_HALVINGS: usize = 8;
+
+/// An edge runs along a line if it stays on it for this many times the snap.
+const ALONG: f64 = 30.0;
+
 const ROOT_STEPS: usize = 50;
 
 impl Survey {
@@ -53,7 +57,9 @@ impl Survey {
             let [low, high] = [from.min(to) - bulge, from.max(to) + bulge].map(|value| self.level(axis, value));
             low != high
         };
-        if halvings < MOST_HALVINGS && a.t < t && t < b.t && is_near((b.foot.uv - a.foot.uv).abs().dot(a.foot.pace) / a.foot.pace[axis].max(f64::MIN_POSITIVE).max(b.foot.pace[axis])) {
+        // No step bulges by more than its length.
+        let length = (b.foot.uv - a.foot.uv).abs().dot(a.foot.pace) / a.foot.pace.max(b.foot.pace)[axis];
+        if halvings < MOST_HALVINGS && a.t < t && t < b.t && is_near(length.min(self.ranges[axis][1] - self.ranges[axis][0])) {
             let middle = self.carrier.sample_between(curve, [a, b], t);
             let bulge = (middle.foot.uv[axis] - from.midpoint(to)).abs();
             if bulge > self.snap[axis].max((to - from).abs() / 8.0) && is_near(2.0 * bulge) {
@@ -66,13 +72,19 @@ impl Survey {
 
     fn meetings(&self, curve: &Curve, axis: usize, samples: &[Sample]) -> Vec<f64> {
         let levels: Vec<_> = samples.iter().map(|sample| self.level(axis, sample.foot.uv[axis])).collect();
-        let mut found = Vec::new();
-        for (index, [a, b]) in samples.array_windows().enumerate() {
-            let [from, to] = [levels[index], levels[index + 1]];
-            // Where it reaches or leaves a line, and wherever it steps over one.
-            found.extend((index > 0 && from % 2 == 0 && (levels[index - 1] != from || to != from)).then_some(a.t));
-            let over = (from.min(to) + 1..from.max(to)).filter(|level| level % 2 == 0).take(self.lines[axis].len());
-            found.extend(over.map(|level| self.root(curve, axis, [*a, *b], self.line(axis, level))));
+        let (mut found, mut first) = (Vec::new(), 0);
+        for run in levels.chunk_by(|a, b| a == b) {
+            let (level, last) = (run[0], first + run.len() - 1);
+            // Where it reaches and leaves a line that it runs along, or else where it only meets it.
+            let progress = (samples[last].foot.uv - samples[first].foot.uv).abs() / self.snap;
+            let ends = if progress[1 - axis] > ALONG { vec![first, last] } else { vec![first.midpoint(last)] };
+            let is_inside = |index: &usize| if ends.len() == 2 { *index > 0 && index + 1 < samples.len() } else { first > 0 && last + 1 < samples.len() };
+            found.extend(ends.iter().copied().filter(|index| level % 2 == 0 && is_inside(index)).map(|index| samples[index].t));
+            if let Some(&next) = levels.get(last + 1) {
+                let over = (level.min(next) + 1..level.max(next)).filter(|level| level % 2 == 0).take(self.lines[axis].len());
+                found.extend(over.map(|level| self.root(curve, axis, [samples[last], samples[last + 1]], self.line(axis, level))));
+            }
+            first = last + 1;
         }
         found
     }

@@ -156,6 +156,15 @@ impl Geometry {
         Ok(surface.offset(distance, OFFSET_PRECISION * size).ok_or("its offset surface is not smooth")?)
     }
 
+    /// If not, only one side of a loop on it can be a face.
+    pub fn may_be_endless(&self) -> bool {
+        match &self.shape {
+            Shape::Plane(_) | Shape::Extruded(..) | Shape::Turned(_, Profile::Line { .. }) => false,
+            Shape::Spline(surface) => surface.axes().iter().all(|knots| knots.point_count() > 2),
+            _ => true,
+        }
+    }
+
     /// Those of its parameters, if it has ends of its own.
     pub fn domain(&self) -> Option<[DVec2; 2]> {
         if let Shape::Spline(surface) = &self.shape { Some(surface.domain()) } else { None }

@@ -9,19 +9,21 @@ use smallvec::SmallVec;
 
 use super::clip::{Clipped, OWN};
 use super::leg::Leg;
-use super::survey::Survey;
+use super::survey::{Loss, Survey};
 use super::{Brep, BrepEdge, BrepFace};
 use crate::model::{Course, Edge, EdgeId, EdgeUse, Face, FaceId, Loop, Panel, Shell, Side, Topology, VertexId, orient};
 use crate::space::Bounds;
-use crate::spline::Curve;
+use crate::spline::{Curve, Surface};
 
-/// An edge shorter than this share of its shell is a point.
-const SHORTEST_EDGE: f64 = 1e-8;
+/// An edge shorter than this share of its shell is a point, and a face thinner than that is an edge.
+const FINEST: f64 = 2e-7;
 
 impl Brep {
     /// A face that cannot be made keeps its place, with its fault and its outline.
     pub fn into_shell(mut self) -> Shell {
-        self.close_loops(SHORTEST_EDGE * self.size());
+        let finest = FINEST * self.size();
+        self.close_loops(finest);
+        self.close_slivers(finest);
         let stations: Vec<_> = self.edges.par_iter().with_min_len(64).map(|edge| edge.stations(&self.vertices)).collect();
         let survey = |face: &BrepFace| Survey::new(&self, face, &stations).map(|mut own| (own.cuts(&self), own));
         let surveys: Vec<_> = self.faces.par_iter().map(survey).collect();
@@ -29,8 +31,8 @@ impl Brep {
         let cuts = surveys.iter().flatten().flat_map(|(cuts, own)| cuts.iter().map(|&cut| (cut, own.carrier.reach)));
         let parts = self.cut_edges(cuts.collect());
 
-        let finish = |(index, (survey, given)): (usize, (Result<(_, Survey), String>, &BrepFace))| {
-            let made = survey.and_then(|(_, survey)| Ok((survey.clip(&self.edges, &parts)?, survey)));
+        let finish = |(index, (survey, given)): (usize, (Result<(_, Survey), Loss>, &BrepFace))| {
+            let made = survey.and_then(|(_, survey)| Ok((survey.clip(&self.edges, &parts).map_err(Loss::Fault)?, survey)));
             let (mut face, made) = match made {
                 Ok((clipped, survey)) => {
                     let panels = panels(FaceId(index as u32), &survey, &clipped);
@@ -41,10 +43,15 @@ impl Brep {
                     let loops = if is_whole { Vec::new() } else { loops(&clipped.legs) };
                     (Face::trimmed(survey.surface, loops), (panels, clipped, reversed))
                 }
-                Err(cause) => {
+                Err(loss) => {
                     let edges = given.loops.iter().flatten().flat_map(|used| &self.edges[parts[used.edge].clone()]);
-                    let outline = edges.map(|edge| edge.curve.clone()).collect();
-                    (Face::unreadable(cause, self.vertices.first().copied().unwrap_or_default(), outline), Default::default())
+                    let outline: Vec<_> = edges.map(|edge| edge.curve.clone()).collect();
+                    let place = outline.first().map(|curve| curve.ends()[0]).or(self.vertices.first().copied()).unwrap_or_default();
+                    let face = match loss {
+                        Loss::Fault(cause) => Face::unreadable(cause, place, outline),
+                        Loss::Sliver => Face { is_sliver: true, ..Surface::speck(place).into() },
+                    };
+                    (face, Default::default())
                 }
             };
             (face.entity, face.colour) = (Some(given.entity), given.colour);

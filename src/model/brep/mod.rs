@@ -35,6 +35,8 @@ pub(crate) struct Brep {
     edges: Vec<BrepEdge>,
     /// Points nearer than this are meant to be the same.
     pub resolution: f64,
+    /// Whether its file says that it is closed.
+    pub is_solid: bool,
     /// Whether it bounds a hollow in a solid, and so faces inward.
     pub is_void: bool,
 }
@@ -64,11 +66,13 @@ pub(crate) struct BrepFace {
     pub colour: Option<[u8; 3]>,
     /// Where more than two faces meet at an edge, those of one group belong together.
     pub group: usize,
+    /// Whether it had edges, and all were too short to keep.
+    pub is_speck: bool,
 }
 
 impl BrepFace {
     pub fn new(entity: u64, geometry: Result<Geometry, String>) -> Self {
-        Self { entity, geometry, loops: Vec::new(), is_oriented: false, reversed: None, colour: None, group: 0 }
+        Self { entity, geometry, loops: Vec::new(), is_oriented: false, reversed: None, colour: None, group: 0, is_speck: false }
     }
 }
 
@@ -121,6 +125,17 @@ impl Brep {
         uses
     }
 
+    /// How many of a loop's uses a short step goes along, less those that it goes against.
+    pub fn votes(&self, uses: &[Use], [from, to]: [DVec3; 2]) -> i32 {
+        let (reach, middle) = (from.distance(to) / 2.0, from.midpoint(to));
+        let vote = |used: &Use| {
+            let curve = Some(&self.edges[used.edge].curve).filter(|curve| curve.control_bounds().distance_squared(middle) < reach * reach)?;
+            let (t, distance) = curve.nearest(middle, curve.knots().domain());
+            (distance < reach).then(|| if (curve.point_and_tangent(t).1.dot(to - from) > 0.0) == used.forward { 1 } else { -1 })
+        };
+        uses.iter().filter_map(vote).sum()
+    }
+
     /// The vertices at which a use starts and ends.
     fn ends(&self, used: Use) -> [usize; 2] {
         let [start, end] = self.edges[used.edge].ends;
@@ -129,6 +144,19 @@ impl Brep {
 
     fn bounds_of<'a>(&self, uses: impl IntoIterator<Item = &'a Use>) -> Bounds {
         uses.into_iter().map(|used| self.edges[used.edge].curve.control_bounds()).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// Adds the faces of another, as a group of their own.
+    pub fn append(&mut self, mut other: Self) {
+        let (vertices, edges, group) = (self.vertices.len(), self.edges.len(), self.faces.len());
+        other.edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| end + vertices));
+        for face in &mut other.faces {
+            face.loops.iter_mut().flatten().for_each(|used| used.edge += edges);
+            face.group = group;
+        }
+        self.vertices.extend(other.vertices);
+        self.edges.extend(other.edges);
+        self.faces.extend(other.faces);
     }
 
     pub fn size(&self) -> f64 {

@@ -114,9 +114,9 @@ impl Path {
             }
             Self::Spline(ref curve) => {
                 let [start, end] = curve.knots().domain();
-                let (least, over) = (1e-9 * (end - start), if self.cycle().is_some() { to - end } else { 0.0 });
-                let ranges = [[from.max(start), to.min(end)], [start, (start + over).min(end)]];
-                let parts = ranges.into_iter().filter(|[from, to]| to - from > least).map(|part| curve.clamped(part));
+                let over = if self.cycle().is_some() { to - end } else { 0.0 };
+                let ranges = [[from, to], [start, start + over]].map(|range| range.map(|t| curve.knots().snapped(t)));
+                let parts = ranges.into_iter().filter(|[from, to]| from < to).map(|part| curve.clamped(part));
                 match &parts.collect::<Vec<_>>()[..] {
                     [only] => Ok(only.clone()),
                     parts => Curve::joined(parts),

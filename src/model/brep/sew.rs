@@ -1,5 +1,7 @@
 //! Closes each loop, and joins the edges of faces that were saved apart.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -17,10 +19,17 @@ const LOOP_GAP: f64 = 2e-3;
 /// Two edges are compared at these shares of their range.
 const PROBES: [f64; 3] = [0.43, 0.17, 0.81];
 
+/// An edge is compared with no more than this many others between the same vertices.
+const CROWD: usize = 16;
+
 impl Brep {
     /// Also drops the edges that are no longer than `reach`, such as those that stand for a pole.
     pub(super) fn close_loops(&mut self, reach: f64) {
         let (mut sets, mut faces) = (DisjointSets::new(self.vertices.len()), std::mem::take(&mut self.faces));
+        for face in &mut faces {
+            let mut uses = face.loops.iter().flatten().peekable();
+            face.is_speck |= uses.peek().is_some() && uses.all(|used| self.bounds_of([used]).diagonal() <= reach);
+        }
         for uses in faces.iter_mut().flat_map(|face| &mut face.loops) {
             let widest = (LOOP_GAP * self.bounds_of(&*uses).diagonal()).max(reach);
             let given = std::mem::take(uses);
@@ -50,6 +59,24 @@ impl Brep {
         self.merge_vertices(sets);
     }
 
+    /// Where a face is just two edges that lie on each other, they become one, and its neighbours meet.
+    pub(super) fn close_slivers(&mut self, reach: f64) {
+        let mut joins = FxHashMap::<usize, (Range<usize>, bool)>::default();
+        for face in &self.faces {
+            let [uses] = &face.loops[..] else { continue };
+            let &[a, b] = &uses[..] else { continue };
+            let last = |edge: usize| std::iter::successors(Some(edge), |edge| Some(joins.get(edge)?.0.start)).last();
+            let [a, b] = [a, b].map(|used| last(used.edge).unwrap_or(used.edge));
+            if let Some(same_way) = self.edges[a].lies_on(&self.edges[b], reach).filter(|_| a != b) {
+                joins.insert(a, (b..b + 1, same_way));
+            }
+        }
+        // One that was joined to may have been joined on in turn.
+        while self.faces.iter().flat_map(|face| &face.loops).flatten().any(|used| joins.contains_key(&used.edge)) {
+            self.replace_uses(&joins);
+        }
+    }
+
     fn merge_vertices(&mut self, mut sets: DisjointSets) {
         self.edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| sets.root(end)));
     }
@@ -67,21 +94,24 @@ impl Brep {
         }
         self.merge_vertices(sets);
         self.close_loops(reach);
+        // A hole may run along its face's outer loop, and the two then cancel.
+        let of_faces = self.faces.iter().filter(|face| face.loops.iter().map(Vec::len).sum::<usize>() > 4);
+        self.split_edges(of_faces.map(|face| face.loops.iter().flatten().map(|used| used.edge).collect()).collect(), reach);
         self.join_lone_edges(reach);
-        self.split_lone_edges(reach);
+        self.split_edges(vec![self.lone_edges().iter().map(|lone| lone.0).collect()], reach);
         self.join_lone_edges(reach);
     }
 
-    /// Those that are used just once, each with the group of its face.
+    /// Those that are used just once, each with its face.
     fn lone_edges(&self) -> Vec<(usize, usize)> {
         let mut uses = vec![(0, 0); self.edges.len()];
-        for face in &self.faces {
-            face.loops.iter().flatten().for_each(|used| uses[used.edge] = (uses[used.edge].0 + 1, face.group));
+        for (index, face) in self.faces.iter().enumerate() {
+            face.loops.iter().flatten().for_each(|used| uses[used.edge] = (uses[used.edge].0 + 1, index));
         }
         uses.iter().enumerate().filter(|(_, uses)| uses.0 == 1).map(|(edge, uses)| (edge, uses.1)).collect()
     }
 
-    fn replace_uses(&mut self, by: &FxHashMap<usize, (std::ops::Range<usize>, bool)>) {
+    fn replace_uses(&mut self, by: &FxHashMap<usize, (Range<usize>, bool)>) {
         let replaced = |used: &Use| {
             let (edges, same_way) = by.get(&used.edge).cloned().unwrap_or((used.edge..used.edge + 1, true));
             Use::along(edges, used.forward == same_way)
@@ -99,12 +129,15 @@ impl Brep {
         }
         let pair_up = |(_, mut lone): (_, SmallVec<[(usize, usize); 2]>)| {
             let mut joins = Vec::new();
-            while let Some((edge, group)) = lone.pop() {
-                lone.sort_by_key(|other| other.1 == group);
+            // Edges of one face come last, and are paired first.
+            let given = lone.clone();
+            lone.sort_by_key(|own| given.iter().take(CROWD).filter(|other| other.1 == own.1).count());
+            while let Some((edge, face)) = lone.pop() {
+                lone.sort_by_key(|other| (other.1 == face, self.faces[other.1].group == self.faces[face].group));
                 let fits = |(at, other): (usize, &(usize, usize))| {
                     Some((at, self.edges[edge].lies_on(&self.edges[other.0], reach)?))
                 };
-                if let Some((at, same_way)) = lone.iter().enumerate().rev().find_map(fits) {
+                if let Some((at, same_way)) = lone.iter().enumerate().rev().take(CROWD).find_map(fits) {
                     let other = lone.remove(at).0;
                     joins.push((edge, (other..other + 1, same_way)));
                 }
@@ -115,28 +148,31 @@ impl Brep {
         self.replace_uses(&joins);
     }
 
-    fn split_lone_edges(&mut self, reach: f64) {
-        let lone = self.lone_edges();
-        let mut ends: Vec<_> = lone.iter().flat_map(|lone| self.edges[lone.0].ends).collect();
-        ends.sort_unstable();
-        ends.dedup();
-        let tree = BoxTree::new(ends.iter().map(|&end| Bounds::around([self.vertices[end]])));
-        let stops = |&(index, _): &(usize, usize)| {
-            let (BrepEdge { curve, ends: own }, mut stops) = (&self.edges[index], Vec::new());
-            let domain = curve.knots().domain();
-            tree.overlapping(&curve.control_bounds().grown(reach), |end| {
-                let point = self.vertices[ends[end]];
-                if own.iter().all(|&own| self.vertices[own].distance(point) > 2.0 * reach) {
-                    let (t, distance) = curve.nearest(point, domain);
-                    stops.extend((distance <= reach && domain[0] < t && t < domain[1]).then_some((t, ends[end])));
-                }
-            });
-            stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-            stops.dedup_by(|a, b| a.0 == b.0);
-            (!stops.is_empty()).then_some((index, stops))
+    /// Splits the edges of each set where the ends of others in it lie on them.
+    fn split_edges(&mut self, sets: Vec<Vec<usize>>, reach: f64) {
+        let of_set = |edges: Vec<usize>| -> Vec<_> {
+            let mut ends: Vec<_> = edges.iter().flat_map(|&edge| self.edges[edge].ends).collect();
+            ends.sort_unstable();
+            ends.dedup();
+            let tree = BoxTree::new(ends.iter().map(|&end| Bounds::around([self.vertices[end]])));
+            let stops = |index: usize| {
+                let (BrepEdge { curve, ends: own }, mut stops) = (&self.edges[index], Vec::new());
+                let domain = curve.knots().domain();
+                tree.overlapping(&curve.control_bounds().grown(reach), |end| {
+                    let point = self.vertices[ends[end]];
+                    if own.iter().all(|&own| self.vertices[own].distance(point) > 2.0 * reach) {
+                        let (t, distance) = curve.nearest(point, domain);
+                        stops.extend((distance <= reach && domain[0] < t && t < domain[1]).then_some((t, ends[end])));
+                    }
+                });
+                stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+                stops.dedup_by(|a, b| a.0 == b.0);
+                (!stops.is_empty()).then_some((index, stops))
+            };
+            edges.into_par_iter().with_min_len(16).filter_map(stops).collect()
         };
         let mut splits = FxHashMap::default();
-        for (index, stops) in lone.par_iter().filter_map(stops).collect::<Vec<_>>() {
+        for (index, stops) in sets.into_par_iter().flat_map_iter(of_set).collect::<Vec<_>>() {
             let (parts, first) = (self.edges[index].parts(stops), self.edges.len());
             self.edges.extend(parts);
             splits.insert(index, (first..self.edges.len(), true));

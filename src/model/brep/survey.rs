@@ -21,6 +21,13 @@ const WIDEST_SNAP: f64 = 1e-3;
 const CLEARANCE: f64 = 0.02;
 const SEAMS_TRIED: usize = 12;
 
+/// Why a face has no panel.
+pub(super) enum Loss {
+    /// It is thinner than the file's resolution, and its neighbours meet without it.
+    Sliver,
+    Fault(String),
+}
+
 pub(super) struct Survey {
     pub carrier: Carrier,
     pub surface: Surface,
@@ -38,15 +45,19 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub fn new(brep: &Brep, face: &BrepFace, stations: &[Vec<(f64, DVec3)>]) -> Result<Self, String> {
-        let (geometry, uses) = (face.geometry.as_ref()?, || face.loops.iter().flatten());
+    pub fn new(brep: &Brep, face: &BrepFace, stations: &[Vec<(f64, DVec3)>]) -> Result<Self, Loss> {
+        let (geometry, uses) = (face.geometry.as_ref().map_err(|cause| Loss::Fault(cause.clone()))?, || face.loops.iter().flatten());
         let mut counts = FxHashMap::<_, usize>::default();
         uses().for_each(|used| *counts.entry(used.edge).or_default() += 1);
         let is_seam = |edge: usize| counts[&edge] == 2;
         let points: Vec<_> =
             uses().filter(|used| !is_seam(used.edge)).flat_map(|used| &stations[used.edge]).map(|at| at.1).collect();
         let (bounds, has_seam) = (brep.bounds_of(uses()), counts.keys().any(|&edge| is_seam(edge)));
-        let mut carrier = Carrier::new(geometry, &Clues { points: &points, bounds, has_seam, resolution: brep.resolution })?;
+        let clues = Clues { points: &points, bounds, has_seam, resolution: brep.resolution };
+        let mut carrier = Carrier::new(geometry, &clues).map_err(Loss::Fault)?;
+        if face.is_speck || (has_seam && points.is_empty() && !carrier.is_closed_by(uses().flat_map(|used| &stations[used.edge]).map(|at| at.1))) {
+            return Err(Loss::Sliver);
+        }
 
         let follow = |uses: &Vec<super::Use>| {
             let mut uses = uses.clone();
@@ -56,14 +67,14 @@ impl Survey {
             uses.into_iter().flat_map(|used| carrier.follow(brep, used, &stations[used.edge])).collect::<Vec<_>>()
         };
         let mut loops: Vec<_> = face.loops.iter().filter(|uses| !uses.is_empty()).map(follow).collect();
-        carrier.orient(&mut loops, face.is_oriented);
+        carrier.orient(&mut loops, face.is_oriented, |track| is_seam(track.used.edge));
         // An edge with the face on both sides bounds nothing.
         let mut tracks: Vec<_> = loops.into_iter().flatten().filter(|track| !is_seam(track.used.edge)).collect();
 
         let feet = || tracks.iter().flat_map(|track| &track.samples).map(|sample| sample.foot);
         let (gap, size) = (feet().map(|foot| foot.distance).fold(0.0, f64::max), bounds.diagonal());
         if gap > (ASTRAY * size).max(brep.resolution) || feet().any(|foot| !foot.uv.is_finite()) {
-            return Err(format!("an edge lies {gap:.1e} off its surface"));
+            return Err(Loss::Fault(format!("an edge lies {gap:.1e} off its surface")));
         }
         let pace = feet().map(|foot| foot.pace).fold(DVec2::splat(f64::MIN_POSITIVE), DVec2::max);
         let [low, high] = range_of(&tracks);
@@ -85,12 +96,12 @@ impl Survey {
             Locator::Turned(..) => turned_ranges(&carrier, &tracks, snap),
         };
         if !ranges.iter().all(|[low, high]| (high - low).is_finite()) {
-            return Err("its edges do not bound its surface".into());
+            return Err(Loss::Fault("its edges do not bound its surface".into()));
         }
         if !ranges.iter().all(|[low, high]| low < high) {
-            return Err("it has no area".into());
+            return Err(Loss::Fault("it has no area".into()));
         }
-        let surface = carrier.surface(ranges).map_err(|error| error.to_string())?;
+        let surface = carrier.surface(ranges).map_err(|error| Loss::Fault(error.to_string()))?;
         let mut lines = ranges.map(Vec::from);
         if let Locator::Spline(..) = carrier.locator {
             lines = folds::creases(&surface);

@@ -1,6 +1,6 @@
 //! Follows a face's edges over its surface, and sees that its loops have the face on their left.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec2Swizzles};
 
 use super::carrier::Carrier;
 use super::{Brep, BrepEdge, Use};
@@ -36,7 +36,7 @@ impl BrepEdge {
     /// The parameters and points that every face starts from. The ends are the vertices.
     pub(super) fn stations(&self, vertices: &[DVec3]) -> Vec<(f64, DVec3)> {
         let breaks = self.curve.knots().breaks();
-        let steps = if self.curve.points().len() == 2 { 1 } else { STEPS.div_ceil(breaks.len() - 1).clamp(2, 6) };
+        let steps = if self.curve.points().len() == 2 { 1 } else { STEPS.div_ceil(breaks.len() - 1).clamp(2, 6).max(self.curve.knots().degree() * 2 / 3) };
         let inner = breaks.array_windows().flat_map(|&[a, b]| (0..steps).map(move |k| mix(a, b, k as f64 / steps as f64)));
         let [first, last] = [0, 1].map(|end| (self.curve.knots().domain()[end], vertices[self.ends[end]]));
         [first].into_iter().chain(inner.skip(1).map(|t| (t, self.curve.point(t)))).chain([last]).collect()
@@ -129,23 +129,30 @@ impl Carrier {
         }
         let (Some(&first), Some(&last)) = (points.first(), points.last()) else { return Default::default() };
         let area = points.array_windows().map(|[a, b]| (a - first).perp_dot(b - first)).sum::<f64>() / 2.0;
-        (self.shift(first, last), area, points.iter().sum::<DVec2>() / points.len() as f64)
+        let steps = || points.array_windows().map(|[a, b]| (a.midpoint(*b), b - a));
+        // Round the surface, only the mean by angle tells which of two loops is above the other.
+        let by_angle = steps().map(|(middle, step)| middle * step.yx()).sum::<DVec2>() / (last - first).yx();
+        let turns = self.shift(first, last);
+        (turns, area, if turns == DVec2::ZERO { points.iter().sum::<DVec2>() / points.len() as f64 } else { by_angle })
     }
 
     /// Turns round the loops that cannot be right as they run. On a surface without ends, either side of
     /// a loop is a face, and only the file can tell.
-    pub fn orient(&self, loops: &mut [Vec<Track>], is_oriented: bool) {
+    pub fn orient(&self, loops: &mut [Vec<Track>], is_oriented: bool, is_seam: impl Fn(&Track) -> bool) {
         let measures: Vec<_> = loops.iter().map(|tracks| self.measure(tracks)).collect();
         let round = usize::from(self.periods.x == 0.0);
         let poles = [[Side::Bottom, Side::Top], [Side::Left, Side::Right]][round].map(|side| self.poles[side as usize]);
         let is_endless = self.periods.min_element() > 0.0 || (self.periods[round] > 0.0 && !poles.contains(&None));
         let mut wrapping: Vec<_> = (0..loops.len()).filter(|&index| measures[index].0 != DVec2::ZERO).collect();
-        if is_endless && is_oriented && (wrapping.len() != 2 || self.periods.min_element() > 0.0) {
+        // A torus's seam lies in its face, so the loop that has it is the outer one. A sphere's may be a mere slit.
+        let with_seam = loops.iter().position(|tracks| tracks.iter().any(&is_seam));
+        let with_seam = with_seam.filter(|_| wrapping.is_empty() && self.periods.min_element() > 0.0);
+        if is_endless && is_oriented && with_seam.is_none() && (wrapping.len() != 2 || self.periods.min_element() > 0.0) {
             return;
         }
         wrapping.sort_by(|&a, &b| measures[a].2[1 - round].total_cmp(&measures[b].2[1 - round]));
         let largest = (0..loops.len()).max_by(|&a, &b| measures[a].1.abs().total_cmp(&measures[b].1.abs()));
-        let outer = largest.map(|largest| if is_endless { 0 } else { largest }).filter(|_| wrapping.is_empty());
+        let outer = largest.map(|largest| if is_endless { with_seam.unwrap_or(0) } else { largest }).filter(|_| wrapping.is_empty());
         let outer_box = outer.map(|outer| range_of(&loops[outer]));
         for (index, (tracks, &(turns, area, middle))) in loops.iter_mut().zip(&measures).enumerate() {
             let has_face_above = (turns[round] > 0.0) == (round == 0);
