@@ -4,50 +4,41 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::moments::{Moments, Rule};
-use super::{Face, Panel, Topology};
+use super::{Face, Topology};
 
 /// The volume, over area to the power 3/2, from which an open shell has a clear outside. A
 /// hemisphere has 0.13 and the teapot's lid 0.05.
 const CLEAR_BULGE: f64 = 0.015;
 
-/// The same from which a rough integral confirms that a closed shell faces the way that its file says.
-const CLEAR_VOLUME: f64 = 0.005;
+/// The same from which a rough integral is trusted to tell a closed shell's outside.
+const CLEAR_VOLUME: f64 = 0.015;
 
-/// As [`reversed_faces`], for a shell of a CAD file. If it `is_oriented`, the fronts that the topology
-/// has are kept unless they are wrong.
-pub(super) fn checked(topology: &Topology, faces: &[Face], is_oriented: bool, is_void: bool) -> Vec<bool> {
-    let origin = topology.panels.first().map_or(DVec3::ZERO, |panel| topology.vertices[panel.border[0].start.index()]);
-    let moments = |rule: Rule| -> Vec<_> {
-        let of = |panel: &Panel| {
-            let border = panel.border.iter().map(|stretch| (&stretch.course, stretch.run));
-            Moments::about(origin).within(faces[panel.face.index()].surface(), panel.ranges, border, rule)
-        };
-        topology.panels.par_iter().with_min_len(8).map(of).collect()
+/// What a file says of a shell's sides.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sides {
+    Unknown,
+    /// An open shell keeps the front that it is given.
+    Given,
+    /// It bounds a hollow in a solid.
+    Void,
+}
+
+/// As [`reversed_faces`], for a shell of a CAD file.
+pub(super) fn of_shell(topology: &Topology, faces: &[Face], sides: Sides) -> Vec<bool> {
+    let moments = |panel: usize, rule: Rule| {
+        let panel = &topology.panels[panel];
+        let (origin, border) = (topology.vertices[panel.border[0].start.index()], panel.border.iter());
+        let border = border.map(|stretch| (&stretch.course, stretch.run));
+        Moments::about(origin).within(faces[panel.face.index()].surface(), panel.ranges, border, rule)
     };
-    let is_reversed = |panel: usize| topology.reversed[topology.panels[panel].face.index()];
-    let way = |at: (usize, usize)| topology.edge_use(at).forward != is_reversed(at.0);
-    let agree = topology.edges.iter().all(|edge| !matches!(edge.uses[..], [a, b] if way(a) == way(b)));
-    let is_closed = topology.edges.iter().all(|edge| edge.uses.len() > 1);
-    let faces_out = || {
-        let (mut volume, mut area) = (0.0, 0.0);
-        for (panel, own) in moments(Rule::Rough).iter().enumerate() {
-            volume += own.volume_from(origin) * if is_reversed(panel) != is_void { -1.0 } else { 1.0 };
-            area += own.area.abs();
-        }
-        volume > CLEAR_VOLUME * area * area.sqrt()
-    };
-    if is_oriented && agree && (!is_closed || faces_out()) {
-        return topology.reversed.clone();
-    }
-    let found = reversed_faces(topology, &moments(Rule::BySpan), topology.reversed.clone());
-    found.into_iter().map(|reversed| reversed != (is_void && is_closed)).collect()
+    reversed_faces(topology, moments, topology.reversed.clone(), sides)
 }
 
 /// For each face, whether its front is opposite to its surface's normal.
 ///
-/// Closed shells face outward, and so do open shells of several faces that clearly bulge. Any other
+/// Closed shells face outward, unless they bound a void, and so do open shells of several faces that clearly bulge. Any other
 /// shell follows its first face, as `reversed` has that.
-pub(super) fn reversed_faces(topology: &Topology, moments: &[Moments], mut reversed: Vec<bool>) -> Vec<bool> {
+pub(super) fn reversed_faces(topology: &Topology, moments: impl Fn(usize, Rule) -> Moments + Sync, mut reversed: Vec<bool>, sides: Sides) -> Vec<bool> {
     let faces = reversed.len();
     let panels_of = |face: usize| {
         let from = |face: usize| topology.panels.partition_point(|panel| panel.face.index() < face);
@@ -86,13 +77,21 @@ pub(super) fn reversed_faces(topology: &Topology, moments: &[Moments], mut rever
             continue;
         };
         let apex = anchor + rim.iter().map(|&point| point - anchor).sum::<DVec3>() / rim.len().max(1) as f64;
-        let (mut volume, mut area) = (0.0, 0.0);
-        for (&face, panel) in shell.iter().flat_map(|face| panels_of(*face).map(move |panel| (face, panel))) {
-            volume += moments[panel].volume_from(apex) * if reversed[face] { -1.0 } else { 1.0 };
-            area += moments[panel].area;
+        if !rim.is_empty() && (sides != Sides::Unknown || shell.len() == 1) {
+            continue;
         }
-        let has_outside = rim.is_empty() || (shell.len() > 1 && volume.abs() > CLEAR_BULGE * area * area.sqrt());
-        if has_outside && volume < 0.0 {
+        let panels: Vec<_> = shell.iter().flat_map(|&face| panels_of(face).map(move |panel| (face, panel))).collect();
+        let bulge = |rule: Rule| {
+            let all: Vec<_> = panels.par_iter().with_min_len(16).map(|&(_, panel)| moments(panel, rule)).collect();
+            let signed = all.iter().zip(&panels).map(|(own, &(face, _))| own.volume_from(apex) * if reversed[face] { -1.0 } else { 1.0 });
+            signed.sum::<f64>() / all.iter().map(|own| own.area.abs()).sum::<f64>().powf(1.5)
+        };
+        let is_inside_out = match bulge(Rule::Rough) {
+            rough if !rim.is_empty() => rough < -CLEAR_BULGE,
+            rough if rough.abs() > CLEAR_VOLUME => rough < 0.0,
+            _ => bulge(Rule::BySpan) < 0.0,
+        };
+        if is_inside_out != (sides == Sides::Void) {
             shell.iter().for_each(|&face| reversed[face] ^= true);
         }
     }

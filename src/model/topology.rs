@@ -218,7 +218,7 @@ impl Topology {
         let loose: Vec<_> = loose.into_iter().flatten().collect();
         let moments: Vec<_> = loose.iter().map(|panel| panel.moments).collect();
         let mut topology = Self { losses, regions, ..stitch::stitch(loose) };
-        topology.reversed = orient::reversed_faces(&topology, &moments, vec![false; faces.len()]);
+        topology.reversed = orient::reversed_faces(&topology, |panel, _| moments[panel], vec![false; faces.len()], orient::Sides::Unknown);
         topology.add_parts(&model.parts, in_full);
         topology
     }

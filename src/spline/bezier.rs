@@ -27,6 +27,11 @@ pub(crate) fn value_and_slope<T: Coefficient>(coefficients: &[T], t: f64) -> (T,
         [a, b] => (a, b),
         [a, b, c] => (mix(a, b, t), mix(b, c, t)),
         [a, b, c, d] => (mix(mix(a, b, t), mix(b, c, t), t), mix(mix(b, c, t), mix(c, d, t), t)),
+        [a, b, c, d, e, f] => {
+            let [a, b, c, d, e] = [mix(a, b, t), mix(b, c, t), mix(c, d, t), mix(d, e, t), mix(e, f, t)];
+            let [a, b, c, d] = [mix(a, b, t), mix(b, c, t), mix(c, d, t), mix(d, e, t)];
+            (mix(mix(a, b, t), mix(b, c, t), t), mix(mix(b, c, t), mix(c, d, t), t))
+        }
         _ => last_shell(coefficients, t),
     };
     (mix(left, right, t), (right - left) * (coefficients.len() - 1) as f64)

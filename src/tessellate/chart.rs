@@ -38,6 +38,8 @@ pub(super) struct Chart {
     pub singular_area: f64,
     /// For u and for v, whether the panel meets itself at a seam after going right across.
     pub wraps: [bool; 2],
+    /// If the surface has just four control points and no weights, how far it is from a parallelogram.
+    pub twist: Option<f64>,
     /// Whether the border's points count as lying on the surface, wherever their edges are.
     pub ignores_gap: bool,
     /// For each side, the pole that it is a part of.
@@ -110,6 +112,10 @@ impl Chart {
             rounding: 2.0 * resolution + 16.0 * degree * f64::EPSILON * size,
             singular_area,
             wraps: [[Side::Left, Side::Right], [Side::Bottom, Side::Top]].map(|sides| meet(panel, sides)),
+            twist: match (surface.points(), surface.weights()) {
+                (&[a, b, c, d], None) => Some((b - a).distance(d - c)),
+                _ => None,
+            },
             ignores_gap: false,
             poles: poles(panel),
             pole_blur: 0.0,

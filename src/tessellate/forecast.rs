@@ -28,7 +28,7 @@ impl Forecast {
     /// `holds` tells the points of the unit square that are not trimmed away.
     pub fn of(gauge: &Gauge, holds: impl Fn(DVec2) -> bool) -> Self {
         let chart = gauge.chart;
-        let samples = SAMPLES[usize::from(chart.patches.len() > 8)];
+        let samples = SAMPLES[usize::from(chart.patches.len() > 8 || chart.twist.is_some())];
         let (mut area, mut crossing) = (0.0, DVec2::ZERO);
         for span in 0..chart.patches.len() {
             let (_, low, width) = chart.span([span % chart.span_count(0), span / chart.span_count(0)]);

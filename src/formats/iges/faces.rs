@@ -77,8 +77,8 @@ impl File<'_> {
             for (index, Border { curves, steps, .. }) in borders.into_iter().enumerate() {
                 let mut uses = brep.add_loop(curves);
                 let votes = if is_needed { steps.iter().map(|&step| brep.votes(&uses, step)).sum() } else { 0 };
-                face.is_oriented &= votes != 0 || (index == 0 && !steps.is_empty());
-                if (votes > 0) != (index == 0) {
+                face.is_oriented &= votes != 0 || (is_needed && index == 0 && !steps.is_empty());
+                if votes != 0 && (votes > 0) != (index == 0) {
                     Use::reverse(&mut uses);
                 }
                 face.loops.push(uses);
@@ -113,7 +113,9 @@ impl File<'_> {
         };
         let mut borders = borders?;
         if borders.iter().all(|border| border.area > 0.0) {
-            borders.sort_by(|a, b| b.area.total_cmp(&a.area));
+            let largest = (0..borders.len()).filter(|&index| borders[index].area > 1.2 * borders[0].area);
+            let outer = largest.max_by(|&a, &b| borders[a].area.total_cmp(&borders[b].area));
+            outer.into_iter().for_each(|outer| borders.swap(0, outer));
         }
         Ok((Ok(sheet.geometry), borders))
     }

@@ -100,8 +100,9 @@ impl<'f, 'a> Products<'f, 'a> {
     fn find_relationships(&mut self) -> Result<(), String> {
         let uses = self.ids(|kind| kind == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION").into_iter();
         let wholes: FxHashMap<_, _> = uses.filter_map(|id| Some((self.follow(id, &[0])?.id, self.follow(id, &[1, 2, 3])?.id))).collect();
+        let finder = memchr::memmem::Finder::new("WITH_TRANSFORMATION");
         let is_wanted = |&&(_, kind, text): &&(u64, &str, &str)| match kind {
-            "" => text.contains("WITH_TRANSFORMATION"),
+            "" => finder.find(text.as_bytes()).is_some(),
             _ => kind == "SHAPE_REPRESENTATION_RELATIONSHIP" || kind == "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION",
         };
         for record in self.file.records().iter().filter(is_wanted) {

@@ -6,10 +6,43 @@ use smallvec::SmallVec;
 use crate::formats::assembly::{MAX_NESTING, TOO_DEEP};
 use crate::formats::text::{Fault, Word, quoted};
 
+/// Which bytes can be in a keyword or a number.
+const IN_WORDS: [bool; 256] = {
+    let (mut all, mut byte) = ([false; 256], 0u8);
+    while byte < 128 {
+        all[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'+' | b'-' | b'.' | b'!' | b'\r' | b'\n');
+        byte += 1;
+    }
+    all
+};
+
 pub(super) struct File<'a> {
     /// In the file's order: the number, the type unless it is complex, and all after the `=`.
     records: Vec<(u64, &'a str, &'a str)>,
-    places: FxHashMap<u64, usize>,
+    places: Places,
+}
+
+/// Where each entity's record is. Their numbers are nearly always small enough to be indices.
+#[derive(Default)]
+struct Places {
+    dense: Vec<u32>,
+    sparse: FxHashMap<u64, u32>,
+}
+
+impl Places {
+    /// Whether it is new. Numbers below `room` are kept densely.
+    fn insert(&mut self, id: u64, place: usize, room: usize) -> bool {
+        if id >= room as u64 {
+            return self.sparse.insert(id, place as u32).is_none();
+        }
+        self.dense.resize(self.dense.len().max(id as usize + 1), u32::MAX);
+        std::mem::replace(&mut self.dense[id as usize], place as u32) == u32::MAX
+    }
+
+    fn get(&self, id: u64) -> Option<usize> {
+        let place = usize::try_from(id).ok().and_then(|index| self.dense.get(index)).or_else(|| self.sparse.get(&id));
+        place.filter(|&&place| place != u32::MAX).map(|&place| place as usize)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -46,7 +79,15 @@ struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     /// The next byte that is no space and in no comment.
+    #[inline(always)]
     fn peek(&mut self) -> Option<u8> {
+        match self.text.as_bytes().get(self.at) {
+            Some(&byte) if byte > b' ' && byte != b'/' && byte != 0xEF => Some(byte),
+            _ => self.skip(),
+        }
+    }
+
+    fn skip(&mut self) -> Option<u8> {
         loop {
             match *self.text.as_bytes().get(self.at..)? {
                 [b'/', b'*', ..] => {
@@ -60,6 +101,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    #[inline(always)]
     fn take(&mut self, byte: u8) -> bool {
         let is_there = self.peek() == Some(byte);
         self.at += usize::from(is_there);
@@ -75,7 +117,7 @@ impl<'a> Cursor<'a> {
     /// Some writers break lines at a fixed width, even inside a word.
     fn word(&mut self) -> &'a str {
         self.peek();
-        self.run(|byte| byte.is_ascii_alphanumeric() || b"_+-.!\r\n".contains(&byte)).trim_end()
+        self.run(|byte| IN_WORDS[usize::from(byte)]).trim_ascii_end()
     }
 
     fn id(&mut self) -> Option<u64> {
@@ -115,7 +157,7 @@ impl<'a> Cursor<'a> {
         if depth > MAX_NESTING {
             return Err(TOO_DEEP.into());
         }
-        let mut values = Vec::new();
+        let mut values = Vec::with_capacity(6);
         if !self.take(b'(') {
             return Err(self.surprise());
         }
@@ -161,8 +203,8 @@ impl<'a> Cursor<'a> {
 impl<'a> File<'a> {
     /// `text` is in capitals outside its strings, and its exchange structure begins at `start`.
     pub fn index(text: &'a str, start: usize) -> Result<Self, Fault> {
-        let (mut cursor, mut records) = (Cursor { text, at: start }, Vec::new());
-        let mut places = FxHashMap::with_capacity_and_hasher(text.len() / 64, Default::default());
+        let (mut cursor, mut records) = (Cursor { text, at: start }, Vec::with_capacity(text.len() / 40));
+        let mut places = Places::default();
         loop {
             let (is_entity, from) = (cursor.take(b'#'), cursor.at);
             let id = if is_entity { cursor.id().filter(|_| cursor.take(b'=')) } else { None };
@@ -178,7 +220,7 @@ impl<'a> File<'a> {
                 return Err(cursor.fault(from, "the file is cut short: it does not end with `END-ISO-10303-21;`"));
             }
             match id {
-                Some(id) if places.insert(id, records.len()).is_some() => {
+                Some(id) if !places.insert(id, records.len(), text.len() / 4) => {
                     return Err(cursor.fault(from, format!("there are two entities #{id}")));
                 }
                 Some(id) => records.push((id, kind, &text[body..cursor.at])),
@@ -190,7 +232,7 @@ impl<'a> File<'a> {
 
     /// Empty if it is complex or missing.
     pub fn kind(&self, id: u64) -> &'a str {
-        self.places.get(&id).map_or("", |&place| self.records[place].1)
+        self.places.get(id).map_or("", |place| self.records[place].1)
     }
 
     /// Each entity's number and type, and its text.
@@ -199,8 +241,8 @@ impl<'a> File<'a> {
     }
 
     pub fn entity(&self, id: u64) -> Result<Entity<'a>, String> {
-        let place = self.places.get(&id).ok_or_else(|| format!("there is no entity #{id}"))?;
-        let (mut cursor, mut parts) = (Cursor { text: self.records[*place].2, at: 0 }, SmallVec::new());
+        let place = self.places.get(id).ok_or_else(|| format!("there is no entity #{id}"))?;
+        let (mut cursor, mut parts) = (Cursor { text: self.records[place].2, at: 0 }, SmallVec::new());
         let is_complex = cursor.take(b'(');
         while parts.is_empty() || (is_complex && !cursor.take(b')')) {
             parts.push((cursor.word(), cursor.list(0).map_err(|cause| format!("in #{id}, {cause}"))?));

@@ -6,10 +6,11 @@ use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::BrepEdge;
-use super::leg::{Leg, Node, Places};
+use super::leg::{Leg, Node, Places, cycles};
 use super::survey::Survey;
+use super::track::outer_of;
 use crate::model::panel::side_curve;
-use crate::model::{Course, Side};
+use crate::model::Side;
 
 const OPEN_BORDER: &str = "its edges do not close round it on its surface";
 
@@ -129,10 +130,10 @@ impl Clipper<'_> {
 
     /// Adds a panel's legs, and those along its sides that they call for. Gives the sides that it used.
     fn close(&mut self, cell: [usize; 2], legs: Vec<Leg>) -> Result<Vec<Side>, String> {
-        let (ranges, key) = (self.survey.cell_ranges(cell), |uv: DVec2| (uv + 0.0).to_array().map(f64::to_bits));
+        let ranges = self.survey.cell_ranges(cell);
         let mut arrivals = FxHashMap::<_, i32>::default();
         for (node, change) in legs.iter().flat_map(|leg| leg.nodes.into_iter().zip([-1, 1])) {
-            *arrivals.entry(key(node.uv)).or_default() += change;
+            *arrivals.entry(node.key()).or_default() += change;
         }
         // Round the rectangle, what arrives by a leg has to go on along the side until a leg leaves.
         let (mut stretches, mut flow) = (Vec::new(), 0);
@@ -147,7 +148,7 @@ impl Clipper<'_> {
                     uv[along] = stops[index].0;
                     Node { vertex: stops[index].1, uv }
                 });
-                flow += arrivals.remove(&key(nodes[0].uv)).unwrap_or(0);
+                flow += arrivals.remove(&nodes[0].key()).unwrap_or(0);
                 stretches.push((side, (line, index), nodes, flow));
             }
         }
@@ -156,8 +157,11 @@ impl Clipper<'_> {
         if most > least + 1 || arrivals.values().any(|&left| left != 0) {
             return Err(OPEN_BORDER.into());
         }
-        let is_holed = || legs.is_empty() || legs.iter().map(|leg| leg.area(legs[0].nodes[0].uv)).sum::<f64>() < 0.0;
-        let idle = if least == most && is_holed() { least - 1 } else { least };
+        let is_holed = || {
+            let areas: Vec<_> = cycles(&legs).iter().map(|cycle| cycle.1).collect();
+            outer_of(&areas, |index| areas[index] > 0.0).is_none_or(|outer| areas[outer] <= 0.0)
+        };
+        let idle = if least == most && (self.survey.closed.contains(&true) || self.survey.lines.iter().any(|lines| lines.len() > 2)) && is_holed() { least - 1 } else { least };
         self.done.legs.extend(legs);
         stretches.retain(|stretch| stretch.3 > idle);
         for &(side, place, nodes, _) in &stretches {
@@ -174,22 +178,5 @@ impl Clipper<'_> {
             self.done.legs.push(Leg::along_side(cell, side, nodes, edge, side.rises()));
         }
         Ok(stretches.iter().map(|stretch| stretch.0).collect())
-    }
-}
-
-impl Leg {
-    /// About twice the area that it sweeps anticlockwise round a point.
-    pub fn area(&self, centre: DVec2) -> f64 {
-        let mut points = vec![self.nodes[0].uv];
-        if let Course::Trim(trace) = &self.course
-            && trace.curve.points().len() > 2
-        {
-            points.extend(trace.curve.probes(trace.curve.knots().domain()).map(|t| trace.uv(t)));
-            if !self.forward {
-                points[1..].reverse();
-            }
-        }
-        points.push(self.nodes[1].uv);
-        points.array_windows().map(|[a, b]| (a - centre).perp_dot(b - centre)).sum()
     }
 }

@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::clip::{Clipped, OWN};
-use super::leg::Leg;
+use super::leg::{Leg, cycles};
 use super::survey::{Loss, Survey};
 use super::{Brep, BrepEdge, BrepFace};
+use crate::model::orient::Sides;
 use crate::model::{Course, Edge, EdgeId, EdgeUse, Face, FaceId, Loop, Panel, Shell, Side, Topology, VertexId, orient};
 use crate::space::Bounds;
 use crate::spline::{Curve, Surface};
@@ -59,9 +60,13 @@ impl Brep {
         };
         let (faces, made): (Vec<_>, Vec<_>) = surveys.into_par_iter().zip(&self.faces).enumerate().map(finish).unzip();
 
-        let (is_void, is_oriented) = (self.is_void, self.faces.iter().all(|face| face.reversed.is_some()));
+        let sides = match self.faces.iter().all(|face| face.reversed.is_some()) {
+            _ if self.is_void => Sides::Void,
+            true => Sides::Given,
+            false => Sides::Unknown,
+        };
         let mut topology = self.topology(made);
-        topology.reversed = orient::checked(&topology, &faces, is_oriented, is_void);
+        topology.reversed = orient::of_shell(&topology, &faces, sides);
         Shell { faces, topology }
     }
 
@@ -148,21 +153,13 @@ fn panels(face: FaceId, survey: &Survey, clipped: &Clipped) -> Vec<Panel> {
 
 /// The borders of the panels, which together keep just what the face does.
 fn loops(legs: &[Leg]) -> Vec<Loop> {
-    let key = |leg: &Leg, end: usize| (leg.cell, (leg.nodes[end].uv + 0.0).to_array().map(f64::to_bits));
-    let mut starting = FxHashMap::<_, SmallVec<[usize; 1]>>::default();
-    (0..legs.len()).rev().for_each(|index| starting.entry(key(&legs[index], 0)).or_default().push(index));
     let curve = |leg: &Leg| match &leg.course {
         Course::Side(_) => Curve::bezier(leg.nodes.map(|node| DVec3::from((node.uv, 0.0)))).ok(),
         Course::Trim(trace) => Some(if leg.forward { trace.curve.clone() } else { trace.curve.reversed() }),
     };
-    let from = |first: &Leg| {
-        let (mut at, mut own) = (key(first, 0), Vec::new());
-        while let Some(next) = starting.get_mut(&at).and_then(SmallVec::pop) {
-            own.push(&legs[next]);
-            at = key(&legs[next], 1);
-        }
-        let (area, curves) = (own.iter().map(|leg| leg.area(first.nodes[0].uv)).sum::<f64>(), own.iter().copied().filter_map(curve));
-        (!own.is_empty()).then(|| if area > 0.0 { Loop::outer(curves) } else { Loop::hole(curves) })
+    let of = |(own, area): (Vec<&Leg>, f64)| {
+        let curves = own.into_iter().filter_map(curve);
+        if area > 0.0 { Loop::outer(curves) } else { Loop::hole(curves) }
     };
-    legs.iter().filter_map(from).collect()
+    cycles(legs).into_iter().map(of).collect()
 }

@@ -30,6 +30,13 @@ pub(super) struct Node {
     pub uv: DVec2,
 }
 
+impl Node {
+    /// Equal exactly where the places are.
+    pub fn key(&self) -> [u64; 2] {
+        (self.uv + 0.0).to_array().map(f64::to_bits)
+    }
+}
+
 /// A directed piece of a panel's border, with the panel on its left.
 pub(super) struct Leg {
     /// Which panel, by u and by v.
@@ -45,6 +52,37 @@ impl Leg {
     pub fn along_side(cell: [usize; 2], side: Side, nodes: [Node; 2], edge: Option<usize>, forward: bool) -> Self {
         Self { cell, course: Course::Side(side), run: nodes.map(|node| node.uv[side.along()]), nodes, edge, forward }
     }
+
+    /// About twice the area that it sweeps anticlockwise round a point.
+    fn area(&self, centre: DVec2) -> f64 {
+        let sweep = |a: DVec2, b: DVec2| (a - centre).perp_dot(b - centre);
+        let Course::Trim(trace) = &self.course else { return sweep(self.nodes[0].uv, self.nodes[1].uv) };
+        let (mut sum, mut last) = (0.0, trace.ends[0]);
+        for span in trace.curve.knots().spans().filter(|_| trace.curve.points().len() > 2) {
+            // Exact for a parabola.
+            let [middle, end] = [span.range[0].midpoint(span.range[1]), span.range[1]].map(|t| trace.uv(t));
+            sum += sweep(last, end) + 4.0 / 3.0 * (middle - last).perp_dot(end - last);
+            last = end;
+        }
+        (sum + sweep(last, trace.ends[1])) * if self.forward { 1.0 } else { -1.0 }
+    }
+}
+
+/// The legs that follow each other round each loop, with about twice the area on their left.
+pub(super) fn cycles(legs: &[Leg]) -> Vec<(Vec<&Leg>, f64)> {
+    let key = |leg: &Leg, end: usize| (leg.cell, leg.nodes[end].key());
+    let mut starting = FxHashMap::<_, SmallVec<[&Leg; 1]>>::with_capacity_and_hasher(legs.len(), Default::default());
+    legs.iter().rev().for_each(|leg| starting.entry(key(leg, 0)).or_default().push(leg));
+    let from = |first: &Leg| {
+        let (mut at, mut own) = (key(first, 0), Vec::new());
+        while let Some(next) = starting.get_mut(&at).and_then(SmallVec::pop) {
+            own.push(next);
+            at = key(next, 1);
+        }
+        let area = own.iter().map(|leg| leg.area(first.nodes[0].uv)).sum();
+        (!own.is_empty()).then_some((own, area))
+    };
+    legs.iter().filter_map(from).collect()
 }
 
 /// For each vertex and axis, the values that it has been given, so that legs meet to the last bit.

@@ -18,6 +18,8 @@ const MOST_HALVINGS: usize = 12;
 /// The direction in which an edge leaves a pole is read at this share of its first step.
 const OFF_POLE: f64 = 0.02;
 
+const BENEFIT_OF_DOUBT: f64 = 1.2;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sample {
     pub t: f64,
@@ -151,7 +153,8 @@ impl Carrier {
             return;
         }
         wrapping.sort_by(|&a, &b| measures[a].2[1 - round].total_cmp(&measures[b].2[1 - round]));
-        let largest = (0..loops.len()).max_by(|&a, &b| measures[a].1.abs().total_cmp(&measures[b].1.abs()));
+        let areas: Vec<_> = measures.iter().map(|measure| measure.1).collect();
+        let largest = outer_of(&areas, |index| if is_oriented { areas[index] > 0.0 } else { index == 0 });
         let outer = largest.map(|largest| if is_endless { with_seam.unwrap_or(0) } else { largest }).filter(|_| wrapping.is_empty());
         let outer_box = outer.map(|outer| range_of(&loops[outer]));
         for (index, (tracks, &(turns, area, middle))) in loops.iter_mut().zip(&measures).enumerate() {
@@ -173,6 +176,13 @@ impl Carrier {
             }
         }
     }
+}
+
+/// Which of some loops is the largest. Their areas are only rough, so of two that are near, as in a
+/// thin ring, it is the one that `claims` to be.
+pub(super) fn outer_of(areas: &[f64], claims: impl Fn(usize) -> bool) -> Option<usize> {
+    let weight = |index: usize| areas[index].abs() * if claims(index) { BENEFIT_OF_DOUBT } else { 1.0 };
+    (0..areas.len()).max_by(|&a, &b| weight(a).total_cmp(&weight(b)))
 }
 
 /// The least and the greatest parameters of some tracks.

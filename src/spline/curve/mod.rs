@@ -132,27 +132,37 @@ impl Curve {
     }
 
     fn any_point(&self, t: f64) -> DVec3 {
-        let span = self.knots.span_at(t);
-        let (origin, points) = self.local_points(span, t);
-        let value = if self.knots.is_bezier(span) {
-            bezier::value_and_slope(&points, span.local(t)).0
-        } else {
-            self.combine(span, &points, t, 0)
-        };
+        let (origin, [value]) = self.homogeneous_at(t);
         origin + value.truncate() / value.w
+    }
+
+    /// An origin, and about it the homogeneous value and for `N` = 2 its derivative.
+    #[inline(always)]
+    fn homogeneous_at<const N: usize>(&self, t: f64) -> (DVec3, [DVec4; N]) {
+        let span = self.knots.span_at(t);
+        let origin = self.nearer_end(span, t);
+        let point = |index: usize| self.control.homogeneous(span.first + index, origin);
+        let of_bezier = |points: &[DVec4]| {
+            let (value, slope) = bezier::value_and_slope(points, span.local(t));
+            std::array::from_fn(|order| if order == 0 { value } else { slope / span.width() })
+        };
+        // Lines and conics, of which CAD files are full, stay in registers.
+        let found = match self.knots.degree() {
+            _ if !self.knots.is_bezier(span) => std::array::from_fn(|order| {
+                self.knots.basis(span, t, order).iter().enumerate().map(|(index, &share)| point(index) * share).sum()
+            }),
+            1 => of_bezier(&[point(0), point(1)]),
+            2 => of_bezier(&[point(0), point(1), point(2)]),
+            3 => of_bezier(&[point(0), point(1), point(2), point(3)]),
+            _ => of_bezier(&self.local_points(span, t).1),
+        };
+        (origin, found)
     }
 
     /// The point and the first derivative at `t`, from one pass. At a knot the derivative is that
     /// of the span after it.
     pub fn point_and_tangent(&self, t: f64) -> (DVec3, DVec3) {
-        let span = self.knots.span_at(t);
-        let (origin, points) = self.local_points(span, t);
-        let (value, slope) = if self.knots.is_bezier(span) {
-            let (value, slope) = bezier::value_and_slope(&points, span.local(t));
-            (value, slope / span.width())
-        } else {
-            (self.combine(span, &points, t, 0), self.combine(span, &points, t, 1))
-        };
+        let (origin, [value, slope]) = self.homogeneous_at(t);
         let point = value.truncate() / value.w;
         (origin + point, (slope.truncate() - point * slope.w) / value.w)
     }

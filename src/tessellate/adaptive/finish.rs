@@ -29,16 +29,21 @@ impl Sheet<'_> {
             let corners = |triangle| self.mesh.triangle(triangle).map(|vertex| *self.site(vertex));
             return Ok(prover.survey(self.live_triangles().map(corners), budget)?.max(self.rim_error()));
         }
-        while self.prove(&mut prover, limits.tolerance, budget)? || self.tighten_rim(limits.tolerance, budget)? {
+        let rim_error = loop {
+            if !self.prove(&mut prover, limits.tolerance, budget)?
+                && let Some(error) = self.tighten_rim(limits.tolerance, budget)?
+            {
+                break error;
+            }
             self.advance(budget)?;
-        }
+        };
         let bound = |triangle: u32| match self.status[triangle as usize] {
             Status { standing: Standing::Proved, load, .. } => {
                 (f64::from(load) * limits.tolerance).min(limits.tolerance)
             }
             _ => prover.bound_anyway(self.sites(self.mesh.triangle(triangle))),
         };
-        Ok(self.live_triangles().map(bound).fold(self.rim_error(), f64::max))
+        Ok(self.live_triangles().map(bound).fold(rim_error, f64::max))
     }
 
     /// Whether any triangle failed.

@@ -65,6 +65,10 @@ pub(super) fn tessellate(
 ) -> Result<(Mesh, Vec<f64>), Halt> {
     let topology = job.topology;
     let divide = |(edge, least): (&crate::model::Edge, usize)| {
+        let is_plane = |at: &(usize, usize)| job.charts[at.0].twist.is_some_and(|twist| twist < 1e-3 * limits.tolerance);
+        if least == 1 && edge.curve.points().len() == 2 && limits.edge.is_infinite() && limits.tolerance.is_finite() && edge.uses.iter().all(is_plane) {
+            return Ok(Vec::new());
+        }
         let uses = edge
             .uses
             .iter()

@@ -76,7 +76,11 @@ impl<'a> Sheet<'a> {
         let curve = &self.border.topology.edges[edge.index()].curve;
         let ends = [(vertex, from), (self.mesh.to(half), to)]
             .map(|(end, t)| if self.gauge.chart.ignores_gap { curve.point(t) } else { self.position(end) });
-        let error = curve.distance_from_chord([from.min(to), from.max(to)], ends);
+        let error = if curve.points().len() == 2 {
+            curve.point(from).distance(ends[0]).max(curve.point(to).distance(ends[1]))
+        } else {
+            curve.distance_from_chord([from.min(to), from.max(to)], ends)
+        };
         STRIP_MARGIN * error + self.border.gap + self.gauge.chart.rounding
     }
 
@@ -89,15 +93,13 @@ impl<'a> Sheet<'a> {
             .fold(0.0, f64::max)
     }
 
-    /// Splits the border edges that are too far from their trims. Whether any was split.
-    pub fn tighten_rim(&mut self, tolerance: f64, budget: &Budget) -> Result<bool, Halt> {
-        let loose: Vec<_> = self
-            .rim
-            .vertices()
-            .filter(|&vertex| self.border.panel.is_trimmed && self.chord_error(vertex) > tolerance)
-            .collect();
-        let count = loose.into_iter().filter(|&vertex| self.split_border(self.mesh.spoke(vertex), None, None)).count();
-        budget.spend(count).map(|()| count > 0)
+    /// Splits the border edges that are too far from their trims. If it splits none, gives [`Self::rim_error`].
+    pub fn tighten_rim(&mut self, tolerance: f64, budget: &Budget) -> Result<Option<f64>, Halt> {
+        let vertices = self.rim.vertices().filter(|_| self.border.panel.is_trimmed);
+        let errors: Vec<_> = vertices.map(|vertex| (vertex, self.chord_error(vertex))).collect();
+        let loose = errors.iter().filter(|(_, error)| *error > tolerance);
+        let count = loose.filter(|(vertex, _)| self.split_border(self.mesh.spoke(*vertex), None, None)).count();
+        budget.spend(count).map(|()| (count == 0).then(|| errors.iter().map(|own| own.1).fold(0.0, f64::max)))
     }
 
     /// A point of a trim is off its chord, and there may be no room for it among the triangles as

@@ -73,6 +73,7 @@ pub(super) enum Verdict {
 /// Bounds from one prover fit together, and those from provers with other targets do not.
 pub(super) struct Prover<'a> {
     chart: &'a Chart,
+    /// Empty if the panel is flat.
     slopes: SlopeTree,
     target: f64,
     /// If the panel is a flat polygon, a bound for any mesh whose vertices are on it.
@@ -117,7 +118,7 @@ impl<'a> Prover<'a> {
     pub fn new(chart: &'a Chart, tolerance: f64) -> Self {
         let flat = flat::distance_from_polygon(chart, FLAT * tolerance.min(SURVEY_FLOOR * chart.size) + chart.rounding);
         let flat = flat.map(|distance| 2.0 * distance);
-        let mut prover = Self { chart, slopes: SlopeTree::new(chart), target: 0.0, flat, spare_cells: LENIENT_CELLS };
+        let mut prover = Self { chart, slopes: if flat.is_some() { SlopeTree::default() } else { SlopeTree::new(chart) }, target: 0.0, flat, spare_cells: LENIENT_CELLS };
         prover.retarget(tolerance);
         prover
     }
@@ -154,6 +155,9 @@ impl<'a> Prover<'a> {
         }
         if let Verdict::Within(bound) = self.prove(corners) {
             return bound;
+        }
+        if let Some(flat) = self.flat {
+            return flat + corners.iter().map(|site| site.miss.length()).fold(0.0, f64::max) + self.chart.rounding;
         }
         let mut attempt = Attempt { cells_left: (16 * MAX_CELLS).min(self.spare_cells), lenient: true, tip: None };
         self.spare_cells -= attempt.cells_left;
@@ -200,8 +204,8 @@ impl<'a> Prover<'a> {
     /// the bounds of [`Self::prove`].
     pub fn quick_bound(&self, segments: usize) -> f64 {
         let bound = |Slopes(m): &Slopes| m[2][0] + 2.0 * m[1][1] + m[0][2];
-        let worst = (0..self.chart.patches.len()).map(|span| bound(self.slopes.span(span))).fold(0.0, f64::max);
-        self.flat.unwrap_or(worst / (8.0 * (segments as f64).powi(2))) + self.chart.rounding
+        let worst = || (0..self.chart.patches.len()).map(|span| bound(self.slopes.span(span))).fold(0.0, f64::max);
+        self.flat.unwrap_or_else(|| worst() / (8.0 * (segments as f64).powi(2))) + self.chart.rounding
     }
 
     fn triangle(&mut self, corners: [&Site; 3], attempt: &mut Attempt) -> Outcome {

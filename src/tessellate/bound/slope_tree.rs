@@ -31,6 +31,7 @@ struct Node {
 
 /// Derivative bounds for the spans of a chart, by each span's own parameters. They are made more
 /// local as they are asked for.
+#[derive(Default)]
 pub(super) struct SlopeTree {
     /// The first nodes are the spans, in the chart's order.
     nodes: Vec<Node>,
