@@ -36,7 +36,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
-    let (mut options, mut picture) = (arguments.meshing.start()?, arguments.looks.picture()?);
+    let (mut options, mut picture) = (arguments.meshing.start_on_cpu()?, arguments.looks.picture()?);
     if let Some(output) = &arguments.output {
         input::check_picture_name(output, std::slice::from_ref(&arguments.model))?;
     }
@@ -65,7 +65,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
             &picture,
             output,
         )?;
-        [(uniform.1.range, uniform.1.write), (adaptive.1.range, adaptive.1.write)] = [drawn; 2];
+        [(uniform.1.range, uniform.1.write), (adaptive.1.range, adaptive.1.write)] = [(drawn.range, drawn.seconds); 2];
     }
 
     if arguments.json {

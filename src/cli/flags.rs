@@ -50,11 +50,21 @@ pub(super) struct Meshing {
 }
 
 impl Meshing {
+    /// As [`Self::start`], for a command whose result is the mesh itself.
+    pub fn start_on_cpu(&self) -> Result<Options, Error> {
+        if self.method == Some(Method::Gpu) {
+            return Err(Error::Options(
+                "--method gpu meshes for a camera, so it is only for `view` and `render`".into(),
+            ));
+        }
+        self.start()
+    }
+
     /// Also starts the threads.
     pub fn start(&self) -> Result<Options, Error> {
-        if self.segments.is_some() && self.method == Some(Method::Adaptive) {
+        if self.segments.is_some() && self.method.is_some_and(|method| method != Method::Uniform) {
             return Err(Error::Options(
-                "--segments sets a uniform grid, so it cannot go with --method adaptive".into(),
+                "--segments sets a uniform grid, so it cannot go with --method adaptive or gpu".into(),
             ));
         }
         let threads = self.threads.unwrap_or(0).min(MOST_THREADS);
@@ -132,6 +142,9 @@ pub(super) struct Looks {
     /// How far the zebra stripes are turned from level
     #[arg(long, value_name = "DEG", value_parser = values::number, allow_hyphen_values = true, default_value_t = Picture::default().stripe_angle)]
     stripe_angle: f64,
+    /// For --method gpu: how near to the surface the picture is
+    #[arg(long, value_name = "PX", value_parser = values::positive, allow_hyphen_values = true, default_value_t = Picture::default().pixel_error)]
+    pixel_error: f64,
 }
 
 impl Looks {
@@ -156,6 +169,7 @@ impl Looks {
             range: self.range,
             stripes: self.stripes,
             stripe_angle: self.stripe_angle,
+            pixel_error: self.pixel_error,
         };
         picture.check().map(|()| picture)
     }

@@ -22,7 +22,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
-    let (model, mesh) = (input::load(&arguments.model, arguments.reading.reader())?, input::load(&arguments.mesh, arguments.reading.reader())?.polygons);
+    let (model, mesh) = (
+        input::load(&arguments.model, arguments.reading.reader())?,
+        input::load(&arguments.mesh, arguments.reading.reader())?.polygons,
+    );
     if mesh.triangles().is_empty() {
         return Err(Error::Empty(format!(
             "{}: it holds no polygons; the model comes first, then the mesh",

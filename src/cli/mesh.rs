@@ -30,7 +30,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
-    let (options, output) = (arguments.meshing.start()?, arguments.output.as_deref());
+    let (options, output) = (arguments.meshing.start_on_cpu()?, arguments.output.as_deref());
     let reader = arguments.reading.reader();
     if let Some(folder) = &arguments.output_dir {
         let make = |model: &PathBuf, output: &Path| make(std::slice::from_ref(model), reader, &options, Some(output));

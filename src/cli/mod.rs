@@ -19,7 +19,7 @@ mod view;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::Error;
 
@@ -30,7 +30,8 @@ standard input, or a built-in name: teaset, teapot, teacup, teaspoon, patch, bsp
 Examples:
   loftsman                                       the tea set, in a window
   loftsman render teapot --wireframe -o pot.png
-  loftsman mesh hull.obj --tolerance 0.1 -o hull.stl
+  loftsman part.step --method gpu                a CAD file, smooth at any zoom
+  loftsman mesh part.step --tolerance 0.05 -o part.stl
   loftsman compare teapot --tolerance 0.001
 
 Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but a face was skipped or a limit not met.";
@@ -48,23 +49,43 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     /// Show models in a window (the default)
+    #[command(
+        after_help = "Examples:\n  loftsman view teapot --shading zebra\n  loftsman view part.step --method gpu --watch\n\nPress H in the window for its keys."
+    )]
     View(view::Arguments),
     /// Draw models to a PNG file, with no window
+    #[command(
+        after_help = "Examples:\n  loftsman render teacup --shading gaussian -o cup.png\n  loftsman render teapot --method gpu --eye 4,-3,4 --target 3,0,2.3 --fov 5 -o spout.png"
+    )]
     Render(render::Arguments),
     /// Tessellate models, and write the mesh or only report on it
+    #[command(
+        after_help = "Examples:\n  loftsman mesh teapot --tolerance 0.001 -o teapot.obj\n  loftsman mesh *.step --tolerance 0.05 --output-dir meshes --format stl"
+    )]
     Mesh(mesh::Arguments),
     /// Mesh a model both uniformly and adaptively, at equal error or triangle count
     Compare(compare::Arguments),
     /// Measure any program's mesh against the exact surface
+    #[command(after_help = "Example:\n  loftsman measure teapot teapot.obj")]
     Measure(measure::Arguments),
     /// Write the exact surfaces in another format
     Convert(convert::Arguments),
     /// Describe a model
+    #[command(after_help = "Example:\n  loftsman info teapot --json")]
     Info(info::Arguments),
     /// Give the point, tangents, normal and curvatures at a place on a face
+    #[command(after_help = "Example:\n  loftsman eval teapot --face 4 --uv 0.5,0.5")]
     Eval(eval::Arguments),
     /// Evaluate, subdivide, intersect, interpolate, plot and edit curves
     Curve(curve::Arguments),
+    /// Print the completions for a shell
+    #[command(
+        after_help = "Example:\n  loftsman completions bash > ~/.local/share/bash-completion/completions/loftsman"
+    )]
+    Completions {
+        /// Which one
+        shell: clap_complete::Shell,
+    },
 }
 
 /// How a command ended, if it did not fail.
@@ -98,6 +119,11 @@ pub fn main() -> ExitCode {
         Some(Command::Info(arguments)) => info::run(&arguments),
         Some(Command::Curve(arguments)) => curve::run(&arguments),
         Some(Command::Eval(arguments)) => eval::run(&arguments),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut CommandLine::command(), "loftsman", &mut script);
+            report::to_stdout(String::from_utf8_lossy(&script).trim_end()).map(|()| Done::Fully)
+        }
     };
     match outcome {
         Ok(Done::Fully) => ExitCode::SUCCESS,

@@ -4,7 +4,7 @@ use super::flags::{Looks, Meshing};
 use super::report::{Meshed, timed, warn};
 use super::{Done, batch, input, progress};
 use crate::render::{Picture, Renderer};
-use crate::{Error, Mesh, Model, Options, Reader};
+use crate::{Error, Mesh, Method, Model, Options, Reader};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -61,11 +61,19 @@ pub(super) fn draw(
     input::check_picture_name(output, models)?;
     let (model, read) = timed(|| input::load_all(models, reader))?;
     let mut meshed = Meshed::new(models, &model, options, read)?;
-    (meshed.range, meshed.write) = write_picture(renderer, &model, &[&meshed.mesh], &[], picture, output)?;
+    let drawn = write_picture(renderer, &model, &[&meshed.mesh], &[], picture, output)?;
+    (meshed.range, meshed.write) = (drawn.range, drawn.seconds);
+    meshed.refined = (options.method == Method::Gpu).then_some((drawn.triangles, picture.pixel_error));
     Ok(meshed)
 }
 
-/// Gives the ends of the colour scale, if there is one, and the seconds that it took.
+pub(super) struct Drawn {
+    /// The ends of the colour scale, if there is one.
+    pub range: Option<[f64; 2]>,
+    pub seconds: f64,
+    triangles: usize,
+}
+
 pub(super) fn write_picture(
     renderer: &mut Option<Renderer>,
     model: &Model,
@@ -73,7 +81,7 @@ pub(super) fn write_picture(
     captions: &[Vec<String>],
     picture: &Picture,
     output: &Path,
-) -> Result<(Option<[f64; 2]>, f64), Error> {
+) -> Result<Drawn, Error> {
     let draw = || {
         let ready = renderer.take().map_or_else(Renderer::new, Ok)?;
         let (image, scale) = renderer.insert(ready).draw_side_by_side(model, meshes, captions, picture)?;
@@ -81,5 +89,5 @@ pub(super) fn write_picture(
     };
     let ((image, scale), seconds) = progress::watching("drawing", None, || timed(draw))?;
     image.warnings().iter().for_each(warn);
-    Ok((scale.map(|scale| scale.range), seconds))
+    Ok(Drawn { range: scale.map(|scale| scale.range), seconds, triangles: image.triangles() })
 }

@@ -82,6 +82,8 @@ pub(super) struct Meshed {
     pub write: f64,
     /// The ends of the colour scale that it was drawn with.
     pub range: Option<[f64; 2]>,
+    /// If it was refined on the GPU, the triangles that were drawn and the pixel error.
+    pub refined: Option<(usize, f64)>,
 }
 
 impl Meshed {
@@ -95,12 +97,14 @@ impl Meshed {
         mesh.shortfalls().iter().for_each(|shortfall| warn(format_args!("{whose}{shortfall}")));
         if mesh.tolerance().is_some_and(|tolerance| mesh.gap() > tolerance) {
             let gap = short(mesh.gap());
-            warn(format_args!("{whose}an edge lies {gap} off its face, which is more than the tolerance; the mesh follows the edge"));
+            warn(format_args!(
+                "{whose}an edge lies {gap} off its face, which is more than the tolerance; the mesh follows the edge"
+            ));
         }
         // A CAD file's faces are joined as it is read, and that counts as meshing.
         let joining = model.joining_seconds.min(read);
         let (read, seconds) = (read - joining, seconds + joining);
-        Self { mesh, faces: model.faces().len(), read, seconds, write: 0.0, range: None }
+        Self { mesh, faces: model.faces().len(), read, seconds, write: 0.0, range: None, refined: None }
     }
 
     pub fn done(&self) -> Done {
@@ -127,6 +131,10 @@ impl Meshed {
         if let Some(range) = self.range {
             json["range"] = json!(range);
         }
+        if let Some((drawn, pixel_error)) = self.refined {
+            json["base_triangles"] = std::mem::replace(&mut json["triangles"], json!(drawn));
+            json["pixel_error"] = json!(pixel_error);
+        }
         json
     }
 
@@ -136,7 +144,10 @@ impl Meshed {
             if json["skipped_faces"] == 0 { String::new() } else { format!(" ({} skipped)", json["skipped_faces"]) };
         let mut rows = vec![("faces", format!("{}{skipped}", self.faces))];
         rows.extend(mesh.segments().map(|segments| ("segments", segments.to_string())));
-        rows.extend([("triangles", json["triangles"].to_string()), ("vertices", json["vertices"].to_string())]);
+        if let Some((drawn, pixel_error)) = self.refined {
+            rows.push(("drawn", format!("{drawn} triangles, within {pixel_error} px; the rest is of the base mesh")));
+        }
+        rows.extend([("triangles", mesh.triangles().len().to_string()), ("vertices", json["vertices"].to_string())]);
         rows.extend(mesh.tolerance().map(|tolerance| ("tolerance", short(tolerance))));
         rows.push(("error bound", short(mesh.error_bound())));
         rows.extend((!mesh.labels.parts.is_empty()).then(|| ("widest gap", short(mesh.gap()))));

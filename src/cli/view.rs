@@ -35,7 +35,14 @@ pub(super) fn run_or_draw(arguments: &Arguments) -> Result<Done, Error> {
         return run(arguments);
     }
     show(arguments, |options, picture, why| {
-        let meshed = render::draw(&mut None, &[DEFAULT_MODEL.into()], arguments.reading.reader(), options, picture, Path::new(FALLBACK_PICTURE))?;
+        let meshed = render::draw(
+            &mut None,
+            &[DEFAULT_MODEL.into()],
+            arguments.reading.reader(),
+            options,
+            picture,
+            Path::new(FALLBACK_PICTURE),
+        )?;
         report::to_stdout(format_args!("wrote {FALLBACK_PICTURE}, since {why}"))?;
         Ok(meshed.done())
     })
@@ -57,7 +64,8 @@ fn show(
             None if input::typed_points(name).is_some() => Source::Given("the curve"),
             None => Source::file(name),
         };
-        let (sources, model) = (names.iter().map(source).collect(), input::load_all(&names, arguments.reading.reader())?);
+        let (sources, model) =
+            (names.iter().map(source).collect(), input::load_all(&names, arguments.reading.reader())?);
         match Display::open() {
             Some(display) => display
                 .show(Launch { sources, model, options, picture, watch: arguments.watch, editor: None })
@@ -66,5 +74,6 @@ fn show(
         }
     }
     #[cfg(not(feature = "viewer"))]
-    input::load_all(&names, arguments.reading.reader()).and_then(|_| without_window(&options, &picture, "this build lacks the feature `viewer`"))
+    input::load_all(&names, arguments.reading.reader())
+        .and_then(|_| without_window(&options, &picture, "this build lacks the feature `viewer`"))
 }

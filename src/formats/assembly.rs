@@ -59,8 +59,15 @@ pub(super) struct Assembly {
 
 impl Assembly {
     /// The sum of `weights` over a node's bodies and all below it, with each node counted too.
-    fn weight(&self, node: usize, weights: &[f64], depth: usize, known: &mut [Option<(f64, usize)>]) -> Result<(f64, usize), Fault> {
-        let too_deep = || Fault::whole(format!("an assembly contains itself, or is nested more than {MAX_NESTING} deep"));
+    fn weight(
+        &self,
+        node: usize,
+        weights: &[f64],
+        depth: usize,
+        known: &mut [Option<(f64, usize)>],
+    ) -> Result<(f64, usize), Fault> {
+        let too_deep =
+            || Fault::whole(format!("an assembly contains itself, or is nested more than {MAX_NESTING} deep"));
         if depth + known[node].map_or(0, |known| known.1) > MAX_NESTING {
             return Err(too_deep());
         }
@@ -77,7 +84,9 @@ impl Assembly {
 
     fn check_count(&self, weights: Vec<f64>, most: f64, what: &str) -> Result<(), Fault> {
         match self.weight(0, &weights, 0, &mut vec![None; self.nodes.len()])?.0 {
-            count if count > most => Err(Fault::whole(format!("its instances come to {count:.2e} {what}, and the limit is {most}"))),
+            count if count > most => {
+                Err(Fault::whole(format!("its instances come to {count:.2e} {what}, and the limit is {most}")))
+            }
             _ => Ok(()),
         }
     }
@@ -99,7 +108,8 @@ impl Assembly {
             (Arc::new(shell), unit, name, leaks)
         };
         let shells: Vec<_> = std::mem::take(&mut self.bodies).into_par_iter().map(join).collect();
-        let points = shells.iter().map(|shell| shell.0.faces.iter().map(|face| face.surface().points().len() as f64).sum());
+        let points =
+            shells.iter().map(|shell| shell.0.faces.iter().map(|face| face.surface().points().len() as f64).sum());
         self.check_count(points.collect(), MAX_PLACED_POINTS, "control points")?;
 
         let (mut model, mut open) = (Model::new([]), vec![(0, DAffine3::IDENTITY, None, "")]);
@@ -114,7 +124,12 @@ impl Assembly {
                 }
                 model.place(shell, placement, name.into(), colour);
             }
-            open.extend(children.iter().rev().map(|child| (child.node, placement * child.placement, child.colour.or(colour), name)));
+            open.extend(
+                children
+                    .iter()
+                    .rev()
+                    .map(|child| (child.node, placement * child.placement, child.colour.or(colour), name)),
+            );
         }
         let is_in_range = |point: &glam::DVec3| point.abs().cmple(glam::DVec3::splat(MAX_COORDINATE)).all();
         if !model.surfaces().all(|surface| surface.points().iter().all(is_in_range)) {
@@ -132,9 +147,12 @@ impl Assembly {
         let mut slivers = model.faces().iter().filter(|face| face.is_sliver).filter_map(|face| face.entity);
         self.warnings.extend(slivers.next().map(|first| {
             let count = 1 + slivers.count();
-            format!("faces that are thinner than the file's resolution have no triangles ({count}, from entity #{first})")
+            format!(
+                "faces that are thinner than the file's resolution have no triangles ({count}, from entity #{first})"
+            )
         }));
-        (model.warnings, model.is_in_millimetres, model.joining_seconds) = (self.warnings, true, started.elapsed().as_secs_f64());
+        (model.warnings, model.is_in_millimetres, model.joining_seconds) =
+            (self.warnings, true, started.elapsed().as_secs_f64());
         Ok(model)
     }
 }

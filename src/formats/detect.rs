@@ -4,8 +4,7 @@ use super::text::{self, Fault, Line};
 use super::{bez, bpt, bzs, curves, geomview, iges, newell, numbers, nurbs_python, obj, ply, step, stl};
 use crate::{Mesh, Model};
 
-const KNOWN: &str =
-    "Loftsman reads STEP, IGES, .bpt, .bzs, .bez, Newell's format, OBJ, NURBS-Python's JSON, PLY, STL and lists of points";
+const KNOWN: &str = "Loftsman reads STEP, IGES, .bpt, .bzs, .bez, Newell's format, OBJ, NURBS-Python's JSON, PLY, STL and lists of points";
 
 type Reader = fn(&str) -> Result<Model, Fault>;
 

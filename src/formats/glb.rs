@@ -38,8 +38,11 @@ fn parts(mesh: &Mesh) -> Vec<(&str, Vec<Range<usize>>)> {
 
 fn primitives(mesh: &Mesh, parts: &[(&str, Vec<Range<usize>>)]) -> Vec<Primitive> {
     let (mut all, mut known, mut numbers) = (Vec::new(), FxHashMap::default(), vec![u32::MAX; mesh.positions.len()]);
-    for (part, face) in parts.iter().enumerate().flat_map(|(part, own)| own.1.iter().cloned().flatten().map(move |face| (part, face))) {
-        let triangles = mesh.face_triangles(face).unwrap_or(mesh.face_ends.last().copied().unwrap_or(0)..mesh.triangles.len());
+    for (part, face) in
+        parts.iter().enumerate().flat_map(|(part, own)| own.1.iter().cloned().flatten().map(move |face| (part, face)))
+    {
+        let triangles =
+            mesh.face_triangles(face).unwrap_or(mesh.face_ends.last().copied().unwrap_or(0)..mesh.triangles.len());
         if triangles.is_empty() {
             continue;
         }
@@ -73,7 +76,8 @@ fn material(colour: Colour) -> Value {
 
 pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
     let (parts, metres) = (parts(mesh), if mesh.labels.is_in_millimetres { 1e-3 } else { 1.0 });
-    let (primitives, position) = (primitives(mesh, &parts), |vertex: &u32| (mesh.positions[*vertex as usize] * metres).as_vec3());
+    let (primitives, position) =
+        (primitives(mesh, &parts), |vertex: &u32| (mesh.positions[*vertex as usize] * metres).as_vec3());
     let (mut accessors, mut meshes, mut colours) = (Vec::new(), Vec::new(), FxHashMap::default());
     let (mut vertices, mut indices, mut materials) = (0, 0, Vec::new());
     for group in primitives.chunk_by(|a, b| a.part == b.part) {
@@ -93,9 +97,12 @@ pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
             });
             json!({ "attributes": { "POSITION": first, "NORMAL": first + 1, "TEXCOORD_0": first + 2 }, "indices": first + 3, "material": material })
         };
-        meshes.push(json!({ "name": parts[group[0].part].0, "primitives": group.iter().map(describe).collect::<Vec<_>>() }));
+        meshes.push(
+            json!({ "name": parts[group[0].part].0, "primitives": group.iter().map(describe).collect::<Vec<_>>() }),
+        );
     }
-    let nodes: Vec<_> = meshes.iter().enumerate().map(|(index, own)| json!({ "name": own["name"], "mesh": index })).collect();
+    let nodes: Vec<_> =
+        meshes.iter().enumerate().map(|(index, own)| json!({ "name": own["name"], "mesh": index })).collect();
 
     let lengths = [12 * vertices, 12 * vertices, 8 * vertices, 4 * indices];
     let view = |index: usize| {

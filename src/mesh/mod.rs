@@ -35,6 +35,8 @@ pub struct Mesh {
     pub(crate) shortfalls: Vec<Shortfall>,
     pub(crate) gap: f64,
     pub(crate) labels: Labels,
+    /// If it is a base for the GPU: for each edge of the model, the parameters of the points inside it.
+    pub(crate) divisions: Option<Vec<Vec<f64>>>,
 }
 
 /// What a CAD file says of its faces besides their shape.

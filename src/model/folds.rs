@@ -49,7 +49,8 @@ pub(super) fn breaks(surface: &Surface) -> [Vec<f64>; 2] {
 /// For u and for v, the ends of the domain and the knots between them where the normal jumps. CAD
 /// surfaces often change only their pace at a knot, and to cut them there would cost triangles.
 pub(super) fn creases(surface: &Surface) -> [Vec<f64>; 2] {
-    let (lines, spans) = (Lines { surface, still: 0.0 }, surface.axes().each_ref().map(|own| own.spans().collect::<Vec<_>>()));
+    let (lines, spans) =
+        (Lines { surface, still: 0.0 }, surface.axes().each_ref().map(|own| own.spans().collect::<Vec<_>>()));
     [0, 1].map(|axis| {
         let knots = &surface.axes()[axis];
         let is_crease = |pair: &&[Span; 2]| {

@@ -54,7 +54,15 @@ impl From<Surface> for Face {
 impl Face {
     /// The part of a surface that the loops keep.
     pub fn trimmed(surface: Surface, loops: impl IntoIterator<Item = Loop>) -> Self {
-        Self { surface, loops: loops.into_iter().collect(), fault: None, outline: Vec::new(), is_sliver: false, entity: None, colour: None }
+        Self {
+            surface,
+            loops: loops.into_iter().collect(),
+            fault: None,
+            outline: Vec::new(),
+            is_sliver: false,
+            entity: None,
+            colour: None,
+        }
     }
 
     pub(crate) fn unreadable(fault: String, place: DVec3, outline: Vec<Curve>) -> Self {
@@ -206,7 +214,9 @@ impl Model {
     #[cfg(feature = "render")]
     pub(crate) fn outline(&self, face: usize) -> Vec<Curve> {
         let Topology { panels, edges, .. } = self.topology();
-        let own = panels[panels.partition_point(|panel| panel.face.index() < face)..].iter().take_while(|panel| panel.face.index() == face);
+        let own = panels[panels.partition_point(|panel| panel.face.index() < face)..]
+            .iter()
+            .take_while(|panel| panel.face.index() == face);
         let own = own.flat_map(|panel| &panel.border).filter_map(|stretch| Some(&edges[stretch.edge?.index()]));
         own.map(|edge| edge.curve.part(edge.range)).chain(self.faces[face].outline.iter().cloned()).collect()
     }
@@ -231,7 +241,11 @@ impl Model {
     /// The topology in which a repeated part has panels only once. `cuts` has, for each face, further
     /// values of u and of v to cut it at; the faces of parts are not cut.
     pub(crate) fn topology_to_mesh(&self, cuts: &[[Vec<f64>; 2]]) -> Cow<'_, Topology> {
-        if cuts.is_empty() && self.parts.is_empty() { Cow::Borrowed(self.topology()) } else { Cow::Owned(Topology::of(self, cuts, false)) }
+        if cuts.is_empty() && self.parts.is_empty() {
+            Cow::Borrowed(self.topology())
+        } else {
+            Cow::Owned(Topology::of(self, cuts, false))
+        }
     }
 }
 
@@ -259,7 +273,11 @@ impl Model {
         };
         for (face, surface) in surfaces {
             model.faces[face].surface = surface;
-            model.parts.iter_mut().filter(|part| part.faces.contains(&face)).for_each(|part| part.note_edit(&model.faces));
+            model
+                .parts
+                .iter_mut()
+                .filter(|part| part.faces.contains(&face))
+                .for_each(|part| part.note_edit(&model.faces));
         }
         model
     }

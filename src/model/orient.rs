@@ -10,7 +10,7 @@ use super::{Face, Topology};
 /// hemisphere has 0.13 and the teapot's lid 0.05.
 const CLEAR_BULGE: f64 = 0.015;
 
-/// The same from which a rough integral is trusted to tell a closed shell's outside.
+/// The same from which a rough integral confirms the outside that a file gives a closed shell.
 const CLEAR_VOLUME: f64 = 0.015;
 
 /// What a file says of a shell's sides.
@@ -38,7 +38,12 @@ pub(super) fn of_shell(topology: &Topology, faces: &[Face], sides: Sides) -> Vec
 ///
 /// Closed shells face outward, unless they bound a void, and so do open shells of several faces that clearly bulge. Any other
 /// shell follows its first face, as `reversed` has that.
-pub(super) fn reversed_faces(topology: &Topology, moments: impl Fn(usize, Rule) -> Moments + Sync, mut reversed: Vec<bool>, sides: Sides) -> Vec<bool> {
+pub(super) fn reversed_faces(
+    topology: &Topology,
+    moments: impl Fn(usize, Rule) -> Moments + Sync,
+    mut reversed: Vec<bool>,
+    sides: Sides,
+) -> Vec<bool> {
     let faces = reversed.len();
     let panels_of = |face: usize| {
         let from = |face: usize| topology.panels.partition_point(|panel| panel.face.index() < face);
@@ -83,12 +88,15 @@ pub(super) fn reversed_faces(topology: &Topology, moments: impl Fn(usize, Rule) 
         let panels: Vec<_> = shell.iter().flat_map(|&face| panels_of(face).map(move |panel| (face, panel))).collect();
         let bulge = |rule: Rule| {
             let all: Vec<_> = panels.par_iter().with_min_len(16).map(|&(_, panel)| moments(panel, rule)).collect();
-            let signed = all.iter().zip(&panels).map(|(own, &(face, _))| own.volume_from(apex) * if reversed[face] { -1.0 } else { 1.0 });
+            let signed = all
+                .iter()
+                .zip(&panels)
+                .map(|(own, &(face, _))| own.volume_from(apex) * if reversed[face] { -1.0 } else { 1.0 });
             signed.sum::<f64>() / all.iter().map(|own| own.area.abs()).sum::<f64>().powf(1.5)
         };
         let is_inside_out = match bulge(Rule::Rough) {
             rough if !rim.is_empty() => rough < -CLEAR_BULGE,
-            rough if rough.abs() > CLEAR_VOLUME => rough < 0.0,
+            rough if sides == Sides::Given && rough > CLEAR_VOLUME => false,
             _ => bulge(Rule::BySpan) < 0.0,
         };
         if is_inside_out != (sides == Sides::Void) {

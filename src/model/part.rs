@@ -37,7 +37,8 @@ impl std::fmt::Debug for Part {
 #[cfg(feature = "viewer")]
 impl Part {
     pub(super) fn note_edit(&mut self, faces: &[Face]) {
-        let placed = self.shell.faces.iter().map(|face| face.surface.mapped(|point| self.placement.transform_point3(point)));
+        let placed =
+            self.shell.faces.iter().map(|face| face.surface.mapped(|point| self.placement.transform_point3(point)));
         self.is_as_read = placed.zip(&faces[self.faces.clone()]).all(|(surface, face)| surface == face.surface);
     }
 }
@@ -72,7 +73,13 @@ impl Model {
             colour: face.colour.or(colour),
             ..*face
         }));
-        self.parts.push(Part { name, faces: first..self.faces.len(), shell: shell.clone(), is_as_read: true, placement });
+        self.parts.push(Part {
+            name,
+            faces: first..self.faces.len(),
+            shell: shell.clone(),
+            is_as_read: true,
+            placement,
+        });
     }
 }
 

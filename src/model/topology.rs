@@ -209,7 +209,8 @@ impl Topology {
             if is_loose[index] {
                 return panel::cut(FaceId(index as u32), face, cuts.get(index), size, model.stitch);
             }
-            let region = (in_full && !face.loops.is_empty()).then(|| Region::new(&face.loops, face.surface.domain(), |uv| uv));
+            let region =
+                (in_full && !face.loops.is_empty()).then(|| Region::new(&face.loops, face.surface.domain(), |uv| uv));
             panel::Cut { region: region.and_then(Result::ok), ..panel::Cut::default() }
         };
         let cut: Vec<_> = faces.par_iter().enumerate().with_min_len(8).map(cut).collect();
@@ -218,7 +219,12 @@ impl Topology {
         let loose: Vec<_> = loose.into_iter().flatten().collect();
         let moments: Vec<_> = loose.iter().map(|panel| panel.moments).collect();
         let mut topology = Self { losses, regions, ..stitch::stitch(loose) };
-        topology.reversed = orient::reversed_faces(&topology, |panel, _| moments[panel], vec![false; faces.len()], orient::Sides::Unknown);
+        topology.reversed = orient::reversed_faces(
+            &topology,
+            |panel, _| moments[panel],
+            vec![false; faces.len()],
+            orient::Sides::Unknown,
+        );
         topology.add_parts(&model.parts, in_full);
         topology
     }

@@ -26,7 +26,9 @@ const LEGEND_COLOURS: usize = 128;
 pub(crate) fn caption(crate::tessellate::Timed { mesh, seconds }: &crate::tessellate::Timed) -> Vec<String> {
     use crate::figure::numbers::{grouped, rounded};
     vec![
-        mesh.segments().map_or("Adaptive".into(), |segments| format!("Uniform, {segments} × {segments}")),
+        mesh.segments().map_or(if mesh.divisions.is_some() { "GPU base" } else { "Adaptive" }.into(), |segments| {
+            format!("Uniform, {segments} × {segments}")
+        }),
         format!("{} triangles", grouped(mesh.triangles().len())),
         format!("error bound {}", rounded(mesh.error_bound(), 3)),
         format!("{:.1} ms", 1e3 * seconds),

@@ -70,14 +70,23 @@ impl Camera {
             slope: (picture.field_of_view / 2.0).to_radians().tan(),
             orthographic: picture.orthographic,
         };
-        match picture.eye.filter(|&eye| eye != camera.target) {
-            Some(eye) => {
-                let offset = camera.world.transpose() * (eye - camera.target);
-                let level = offset.truncate().length();
-                camera.yaw = if level > 1e-12 * offset.z.abs() { offset.x.atan2(-offset.y) } else { 0.0 };
-                (camera.pitch, camera.distance) = (offset.z.atan2(level), offset.length());
-            }
-            None => camera.frame(picture, covered, model, mesh),
+        if picture.eye.is_some_and(|eye| eye != camera.target) {
+            return camera.aimed(picture);
+        }
+        camera.frame(picture, covered, model, mesh);
+        camera
+    }
+
+    /// With the picture's lens, and from its eye if it has one.
+    pub fn aimed(&self, picture: &Picture) -> Self {
+        let slope = (picture.field_of_view / 2.0).to_radians().tan();
+        let mut camera =
+            Self { target: picture.target.unwrap_or(self.target), slope, orthographic: picture.orthographic, ..*self };
+        if let Some(eye) = picture.eye.filter(|&eye| eye != camera.target) {
+            let offset = camera.world.transpose() * (eye - camera.target);
+            let level = offset.truncate().length();
+            camera.yaw = if level > 1e-12 * offset.z.abs() { offset.x.atan2(-offset.y) } else { 0.0 };
+            (camera.pitch, camera.distance) = (offset.z.atan2(level), offset.length());
         }
         camera
     }

@@ -38,6 +38,15 @@ pub(super) struct Frame {
 }
 
 impl Frame {
+    /// All that tells one view from another.
+    pub fn view(&self) -> [f32; 22] {
+        let (matrix, rest) = (
+            self.clip_from_place.to_cols_array(),
+            [self.origin.x, self.origin.y, self.origin.z, self.eye.w, self.size.x, self.size.y],
+        );
+        std::array::from_fn(|index| if index < 16 { matrix[index] } else { rest[index - 16] })
+    }
+
     pub fn new(&Shot { scene, camera, picture, scale, chosen_face }: &Shot, target: &Target) -> Self {
         let size = Vec2::new(target.texture.width() as f32, target.texture.height() as f32);
         let (axes, aspect) = (camera.axes(), f64::from(size.x / size.y));

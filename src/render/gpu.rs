@@ -9,9 +9,10 @@ const WHAT_TO_INSTALL: &str = "no graphics adapter was found; install a GPU driv
     (Debian, Ubuntu: `apt install mesa-vulkan-drivers`; Fedora: `dnf install mesa-vulkan-drivers`)";
 
 pub(crate) struct Gpu {
-    pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    /// Whether it draws and dispatches from buffers, as far as is known.
+    pub(super) has_indirect: bool,
     /// The first complaint since the last check. Left to itself, wgpu would panic.
     complaint: Arc<Mutex<Option<String>>>,
 }
@@ -27,7 +28,7 @@ impl Gpu {
         let among = |backends| {
             let descriptor =
                 wgpu::InstanceDescriptor { backends, ..wgpu::InstanceDescriptor::new_without_display_handle() };
-            Self::new(&wgpu::Instance::new(descriptor.with_env()), None)
+            Self::new(&Self::adapter(&wgpu::Instance::new(descriptor.with_env()), None)?)
         };
         // Without a GPU, both backends draw in software. Mesa's Vulkan then prints errors about a
         // desktop that it does not need, so GL goes first.
@@ -37,13 +38,20 @@ impl Gpu {
     }
 
     /// With a surface, the adapter can show it.
-    pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, Error> {
+    pub fn adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<wgpu::Adapter, Error> {
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
             compatible_surface: surface,
             ..Default::default()
         };
-        let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|_| Self::none_found())?;
+        pollster::block_on(instance.request_adapter(&options)).map_err(|_| Self::none_found())
+    }
+
+    pub fn of(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        Self { device, queue, has_indirect: true, complaint: Arc::default() }
+    }
+
+    pub fn new(adapter: &wgpu::Adapter) -> Result<Self, Error> {
         let wanted = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&wanted)).map_err(|error| {
             Error::Graphics(format!("the graphics adapter {} cannot be used: {error}", adapter.get_info().name))
@@ -53,7 +61,8 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             noted.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| error.to_string());
         }));
-        Ok(Self { adapter, device, queue, complaint })
+        let needed = wgpu::DownlevelFlags::COMPUTE_SHADERS | wgpu::DownlevelFlags::INDIRECT_EXECUTION;
+        Ok(Self { device, queue, has_indirect: adapter.get_downlevel_capabilities().flags.contains(needed), complaint })
     }
 
     pub fn none_found() -> Error {
@@ -89,21 +98,63 @@ impl Gpu {
         layout: &wgpu::BindGroupLayout,
         resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
     ) -> wgpu::BindGroup {
-        let entries: Vec<_> = resources
-            .into_iter()
-            .zip(0..)
-            .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
-            .collect();
+        self.bind_at(layout, (0..).zip(resources))
+    }
+
+    pub fn bind_at<'a>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: impl IntoIterator<Item = (u32, wgpu::BindingResource<'a>)>,
+    ) -> wgpu::BindGroup {
+        let entries: Vec<_> =
+            resources.into_iter().map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+
+    pub fn shader(&self, source: &str) -> wgpu::ShaderModule {
+        self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: None,
+            source: wgpu::ShaderSource::Wgsl(source.into()),
+        })
+    }
+
+    pub fn blank(&self, usage: wgpu::BufferUsages, size: u64) -> wgpu::Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
     }
 
     pub fn buffer<T: bytemuck::Pod>(&self, usage: wgpu::BufferUsages, contents: &[T]) -> wgpu::Buffer {
         let bytes: &[u8] = bytemuck::cast_slice(contents);
-        let (size, usage) = (bytes.len().max(4) as u64, usage | wgpu::BufferUsages::COPY_DST);
-        let buffer =
-            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
+        let buffer = self.blank(usage | wgpu::BufferUsages::COPY_DST, bytes.len().max(4) as u64);
         self.queue.write_buffer(&buffer, 0, bytes);
         buffer
+    }
+
+    /// Submits a copy of a buffer that can be mapped.
+    pub fn copy_to_read(&self, source: &wgpu::Buffer) -> wgpu::Buffer {
+        let copy = self.blank(wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ, source.size());
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(source, 0, &copy, 0, None);
+        self.queue.submit([encoder.finish()]);
+        copy
+    }
+
+    pub fn poll(&self, waits: bool) -> Result<(), Error> {
+        self.check()?;
+        self.device
+            .poll(if waits { wgpu::PollType::wait_indefinitely() } else { wgpu::PollType::Poll })
+            .map(drop)
+            .map_err(unread)
+    }
+
+    /// The contents of a buffer that has been mapped.
+    pub fn mapped<T: bytemuck::Pod>(buffer: &wgpu::Buffer) -> Result<Vec<T>, Error> {
+        Ok(bytemuck::pod_collect_to_vec(&buffer.get_mapped_range(..).map_err(unread)?))
+    }
+
+    /// Waits for the contents of a buffer that can be mapped.
+    pub fn read<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer) -> Result<Vec<T>, Error> {
+        buffer.map_async(wgpu::MapMode::Read, .., |_| ());
+        self.poll(true).and_then(|()| Self::mapped(buffer))
     }
 
     pub fn texture(
@@ -142,4 +193,8 @@ impl Gpu {
         self.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(texels), layout, texture.size());
         texture.create_view(&Default::default())
     }
+}
+
+fn unread(cause: impl std::fmt::Display) -> Error {
+    Error::Graphics(format!("the picture could not be read back: {cause}"))
 }

@@ -13,6 +13,7 @@ pub struct Image {
     size: [u32; 2],
     pixels: Vec<[u8; 4]>,
     pub(super) warnings: Vec<String>,
+    pub(super) triangles: usize,
 }
 
 impl Image {
@@ -24,6 +25,11 @@ impl Image {
     /// Red, green, blue and alpha.
     pub fn pixels(&self) -> &[[u8; 4]] {
         &self.pixels
+    }
+
+    /// How many were drawn. On the GPU, that depends on the camera.
+    pub fn triangles(&self) -> usize {
+        self.triangles
     }
 
     /// Where the picture is not as it was asked for, one sentence each.
@@ -47,6 +53,7 @@ impl Image {
             size: [self.size[0] + right.size[0], self.size[1]],
             pixels: rows.flat_map(|(left, right)| [left, right]).flatten().copied().collect(),
             warnings: self.warnings,
+            triangles: self.triangles + right.triangles,
         }
     }
 
@@ -60,12 +67,7 @@ impl Image {
         let size @ [width, height] = [texture.width(), texture.height()];
         let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
-        let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size: u64::from(stride) * u64::from(height),
-            usage,
-            mapped_at_creation: false,
-        });
+        let buffer = gpu.blank(usage, u64::from(stride) * u64::from(height));
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
         encoder.copy_texture_to_buffer(
@@ -74,16 +76,10 @@ impl Image {
             texture.size(),
         );
         gpu.queue.submit([encoder.finish()]);
-        gpu.check()?;
-
-        let failed =
-            |cause: &dyn std::fmt::Display| Error::Graphics(format!("the picture could not be read back: {cause}"));
-        buffer.map_async(wgpu::MapMode::Read, .., |_| ());
-        gpu.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| failed(&error))?;
-        let bytes = buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
+        let bytes: Vec<u8> = gpu.read(&buffer)?;
         let rows = bytes.chunks(stride as usize).flat_map(|row| &row.as_chunks().0[..width as usize]);
         let pixels = rows.map(|&pixel| straightened(pixel, texture.format().is_srgb())).collect();
-        Ok(Self { size, pixels, warnings: Vec::new() })
+        Ok(Self { size, pixels, warnings: Vec::new(), triangles: 0 })
     }
 }
 

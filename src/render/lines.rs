@@ -81,15 +81,35 @@ impl Overlay {
 pub(super) fn of(model: &Model, mesh: &Mesh, picture: &Picture, placement: Placement) -> Vec<Lines> {
     let borders = if picture.face_borders || picture.free_edges { mesh.borders() } else { Default::default() };
     let edge = |ends: &[u32; 2]| ends.map(|vertex| mesh.positions[vertex as usize]);
-    let overlays = [Overlay::Normals, Overlay::FaceBorders, Overlay::FreeEdges, Overlay::ControlNet, Overlay::Curves, Overlay::Outlines];
+    let overlays = [
+        Overlay::Normals,
+        Overlay::FaceBorders,
+        Overlay::FreeEdges,
+        Overlay::ControlNet,
+        Overlay::Curves,
+        Overlay::Outlines,
+    ];
     let lines = |overlay| {
         let lines: Vec<_> = match overlay {
             Overlay::Normals => normals(mesh, NORMAL_LENGTH * placement.radius),
+            Overlay::FaceBorders | Overlay::FreeEdges if mesh.divisions.is_some() => {
+                let edges = model
+                    .topology()
+                    .edges
+                    .iter()
+                    .filter(|edge| edge.uses.len() == 1 || matches!(overlay, Overlay::FaceBorders));
+                edges
+                    .flat_map(|edge| segments(polyline(model, &edge.curve.part(edge.range), CURVE_TOLERANCE)))
+                    .collect()
+            }
             Overlay::FaceBorders => borders.shared.iter().chain(&borders.free).map(edge).collect(),
             Overlay::FreeEdges => borders.free.iter().map(edge).collect(),
             Overlay::ControlNet => control_net(model),
             Overlay::Curves => polylines(model, CURVE_TOLERANCE).flat_map(segments).collect(),
-            Overlay::Outlines => outlines(model, mesh).iter().flat_map(|curve| segments(polyline(model, curve, CURVE_TOLERANCE))).collect(),
+            Overlay::Outlines => outlines(model, mesh)
+                .iter()
+                .flat_map(|curve| segments(polyline(model, curve, CURVE_TOLERANCE)))
+                .collect(),
         };
         (overlay, lines.into_iter().map(|ends| ends.map(|end| placement.of(end))).collect())
     };
@@ -111,7 +131,10 @@ fn segments(points: Vec<DVec3>) -> Vec<[DVec3; 2]> {
 }
 
 fn outlines(model: &Model, mesh: &Mesh) -> Vec<Curve> {
-    let skipped = mesh.shortfalls.iter().filter_map(|own| if let Shortfall::SkippedFace { face, .. } = own { Some(*face) } else { None });
+    let skipped = mesh
+        .shortfalls
+        .iter()
+        .filter_map(|own| if let Shortfall::SkippedFace { face, .. } = own { Some(*face) } else { None });
     skipped.flat_map(|face| model.outline(face)).collect()
 }
 

@@ -8,8 +8,12 @@
 //! Renderer::new()?.draw(&model, &mesh, &Picture::default())?.write_png("hull.png")?;
 //! # Ok::<(), loftsman::Error>(())
 //! ```
+//!
+//! A mesh made by [`Method::Gpu`](crate::Method::Gpu) is refined for the camera, so that its outline is
+//! smooth at any zoom. To draw in a window of your own, see [`Renderer::with_device`].
 
 mod annotations;
+mod base;
 mod camera;
 mod frame;
 mod gpu;
@@ -18,11 +22,14 @@ mod lines;
 mod occlusion;
 mod passes;
 mod picture;
+mod refine;
 mod renderer;
 mod scale;
 mod scene;
 mod splines;
+mod stage;
 mod surface;
+mod timer;
 mod upload;
 
 #[cfg(feature = "cli")]
@@ -32,7 +39,8 @@ pub(crate) use self::{
     annotations::{annotations, covered},
     camera::Camera,
     gpu::Gpu,
-    renderer::{Shot, Target},
+    refine::NO_COMPUTE,
+    renderer::{Refined, Shot, Target},
     scale::{Ranges, Scale},
     scene::{Scene, Shadows},
     upload::Uploaded,
@@ -40,3 +48,6 @@ pub(crate) use self::{
 pub use image::Image;
 pub use picture::{Background, Normals, Picture, Shading, View};
 pub use renderer::Renderer;
+pub use stage::{Stage, Statistics};
+/// The version of wgpu whose devices and textures are taken.
+pub use wgpu;

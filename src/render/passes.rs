@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::gpu::Gpu;
+use super::refine::Refiner;
 use super::upload::Uploaded;
 use super::{Background, Picture, Shading, surface};
 
@@ -54,7 +55,14 @@ impl Passes {
         Self { format, samples, modules: FxHashMap::default(), built: Vec::new() }
     }
 
-    pub fn record(&mut self, gpu: &Gpu, pass: &mut wgpu::RenderPass, scene: &Uploaded, picture: &Picture) {
+    pub fn record(
+        &mut self,
+        gpu: &Gpu,
+        pass: &mut wgpu::RenderPass,
+        scene: &Uploaded,
+        picture: &Picture,
+        refined: Option<&Refiner>,
+    ) {
         pass.set_bind_group(1, &scene.bindings, &[]);
         if picture.background != Background::None {
             pass.set_pipeline(self.pipeline(gpu, backdrop(picture)));
@@ -63,6 +71,10 @@ impl Passes {
         // Fronts go first, so that most backs are hidden before they are shaded.
         for side in [wgpu::Face::Front, wgpu::Face::Back] {
             pass.set_pipeline(self.pipeline(gpu, surface::recipe(picture, side)));
+            if let Some(refiner) = refined {
+                pass.set_vertex_buffer(0, refiner.vertices.slice(..));
+                pass.draw_indirect(&refiner.arguments, Refiner::DRAW);
+            }
             for part in &scene.parts {
                 pass.set_vertex_buffer(0, part.vertices.slice(..));
                 pass.set_index_buffer(part.indices.slice(..), wgpu::IndexFormat::Uint32);
@@ -91,12 +103,7 @@ impl Passes {
     }
 
     fn build(&mut self, gpu: &Gpu, recipe: &Recipe) -> wgpu::RenderPipeline {
-        let module = &*self.modules.entry(recipe.name).or_insert_with(|| {
-            gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label: None,
-                source: wgpu::ShaderSource::Wgsl(recipe.shader.into()),
-            })
-        });
+        let module = &*self.modules.entry(recipe.name).or_insert_with(|| gpu.shader(recipe.shader));
         let (cull_mode, bias) = match recipe.side {
             None => (None, Default::default()),
             Some(wgpu::Face::Front) => (Some(wgpu::Face::Back), Default::default()),

@@ -126,6 +126,8 @@ pub struct Picture {
     /// How far the stripes are turned from level, in degrees. The default, 30, shows joins that run
     /// across the picture as well as those that run up it.
     pub stripe_angle: f64,
+    /// How near to the surface a mesh made by [`Method::Gpu`](crate::Method::Gpu) is drawn, in pixels; 0.5 by default.
+    pub pixel_error: f64,
 }
 
 impl Default for Picture {
@@ -150,6 +152,7 @@ impl Default for Picture {
             range: None,
             stripes: 12,
             stripe_angle: 30.0,
+            pixel_error: 0.5,
         }
     }
 }
@@ -180,6 +183,8 @@ impl Picture {
             "the range must run from a lower number to a higher one".into()
         } else if !(1..=MOST_STRIPES).contains(&self.stripes) || !self.stripe_angle.is_finite() {
             format!("there must be from 1 to {MOST_STRIPES} stripes, at a finite angle")
+        } else if !(self.pixel_error > 0.0 && self.pixel_error.is_finite()) {
+            "the pixel error must be a number greater than 0".into()
         } else {
             return Ok(());
         };

@@ -8,11 +8,13 @@ use super::camera::Camera;
 use super::frame::Frame;
 use super::gpu::Gpu;
 use super::passes::{DEPTH_FORMAT, Passes};
+use super::refine::{self, Refiner};
 use super::scale::{Ranges, Scale};
 use super::scene::{Scene, Shadows};
+use super::timer::Timer;
 use super::upload::Uploaded;
-use super::{Background, Image, Picture, Shading};
-use crate::{Error, Mesh, Model};
+use super::{Background, Image, Picture, Shading, Statistics};
+use crate::{Error, Mesh, Model, Options};
 
 /// Lines are a pixel wide in a picture up to this tall, and in proportion in a taller one.
 const LINE_SCALE_HEIGHT: f32 = 900.0;
@@ -27,6 +29,12 @@ pub(crate) struct Target<'a> {
     pub line_scale: f32,
 }
 
+impl<'a> Target<'a> {
+    pub(super) fn new(texture: &'a wgpu::Texture) -> Self {
+        Self { texture, line_scale: (texture.height() as f32 / LINE_SCALE_HEIGHT).max(1.0) }
+    }
+}
+
 /// What to draw.
 #[derive(Clone, Copy)]
 pub(crate) struct Shot<'a> {
@@ -35,6 +43,14 @@ pub(crate) struct Shot<'a> {
     pub picture: &'a Picture,
     pub scale: Option<Scale>,
     pub chosen_face: Option<usize>,
+}
+
+/// How many triangles the GPU made, if it did, and what they lack.
+#[cfg(feature = "viewer")]
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Refined {
+    pub triangles: Option<usize>,
+    pub warning: Option<&'static str>,
 }
 
 /// The textures that are drawn into on the way to a target.
@@ -46,13 +62,18 @@ struct Attachments {
 
 /// A graphics device, ready to draw. Making one is slow, so keep it for many pictures.
 pub struct Renderer {
-    gpu: Arc<Gpu>,
+    pub(super) gpu: Arc<Gpu>,
     uniforms: wgpu::Buffer,
     bindings: wgpu::BindGroup,
     /// By format and samples.
     passes: FxHashMap<(wgpu::TextureFormat, u32), Passes>,
     /// For the last target.
     attachments: Option<Attachments>,
+    /// Made when it is first needed.
+    pub(super) refiner: Option<Refiner>,
+    timer: Option<Timer>,
+    /// Whether the last frame was refined, if there has been one.
+    was_refined: Option<bool>,
 }
 
 impl Renderer {
@@ -69,12 +90,21 @@ impl Renderer {
     pub(crate) fn on(gpu: Arc<Gpu>) -> Self {
         let uniforms = gpu.buffer(wgpu::BufferUsages::UNIFORM, &[0u8; size_of::<Frame>()]);
         let bindings = gpu.bind(&gpu.layout(&[Gpu::UNIFORM]), [uniforms.as_entire_binding()]);
-        Self { gpu, uniforms, bindings, passes: FxHashMap::default(), attachments: None }
+        Self {
+            timer: Timer::new(&gpu),
+            gpu,
+            uniforms,
+            bindings,
+            passes: FxHashMap::default(),
+            attachments: None,
+            refiner: None,
+            was_refined: None,
+        }
     }
 
     /// The adapter's name and backend, for a report.
     pub fn adapter(&self) -> String {
-        let info = self.gpu.adapter.get_info();
+        let info = self.gpu.device.adapter_info();
         format!("{} ({})", info.name, info.backend)
     }
 
@@ -102,15 +132,52 @@ impl Renderer {
         let pane = Vec2::new(size[0] as f32, size[1] as f32) / text_scale(picture);
         let covered = covered(pane, is_labelled && scale.is_some(), is_labelled && !captions.is_empty());
         let camera = Camera::new(&Picture { size, ..picture.clone() }, covered, model, meshes[0]);
-        let upload = |mesh: &&Mesh| {
-            let is_lit = matches!(picture.shading, Shading::Studio | Shading::Faces);
-            let shadows =
-                if is_lit { Shadows::of(model, mesh, camera.studio()) } else { Shadows::none(camera.studio()) };
-            Uploaded::new(&self.gpu, Scene::new(model, mesh, picture, Arc::new(shadows)))
-        };
-        let scenes: Vec<_> = meshes.iter().map(upload).collect();
+        let scenes =
+            meshes.iter().map(|mesh| self.upload(model, mesh, picture, &camera)).collect::<Result<Vec<_>, _>>()?;
         let shot = |scene| Shot { scene, camera: &camera, picture, scale, chosen_face: None };
         Ok((self.capture(&scenes.iter().map(shot).collect::<Vec<_>>(), captions)?, scale))
+    }
+
+    pub(super) fn upload(
+        &self,
+        model: &Model,
+        mesh: &Mesh,
+        picture: &Picture,
+        camera: &Camera,
+    ) -> Result<Uploaded, Error> {
+        if mesh.divisions.is_some() && !self.gpu.can_refine() {
+            let plain = self.upload(model, &model.tessellate(&Options::default())?, picture, camera)?;
+            return Ok(Uploaded { unrefined: Some(refine::NO_COMPUTE), ..plain });
+        }
+        let is_lit = matches!(picture.shading, Shading::Studio | Shading::Faces);
+        let shadows = if is_lit { Shadows::of(model, mesh, camera.studio()) } else { Shadows::none(camera.studio()) };
+        Ok(Uploaded::new(&self.gpu, Scene::new(model, mesh, picture, Arc::new(shadows))))
+    }
+
+    pub(super) fn statistics_of(&mut self, scene: &Uploaded) -> Result<Statistics, Error> {
+        self.gpu.poll(true)?;
+        let refiner = self.refiner.as_mut().filter(|_| scene.base.is_some());
+        let tally = refiner.map(|refiner| refiner.tally(&self.gpu, true)).transpose()?.flatten();
+        let times =
+            self.timer.as_ref().zip(self.was_refined).map(|(timer, was_refined)| timer.read(&self.gpu, was_refined));
+        Ok(Statistics {
+            triangles: tally
+                .map_or(scene.parts.iter().map(|part| part.corners as usize / 3).sum(), |tally| tally.drawn as usize),
+            was_refined: self.was_refined == Some(true),
+            pass_times: times.transpose()?,
+            warnings: scene.unrefined.or(tally.and_then(|tally| tally.warning())).into_iter().map(Into::into).collect(),
+        })
+    }
+
+    /// Of the last frame. `None` until that has come back, which this does not wait for.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn refined(&mut self, scene: &Uploaded) -> Result<Option<Refined>, Error> {
+        match self.refiner.as_mut().filter(|_| scene.base.is_some()) {
+            Some(refiner) => Ok(refiner
+                .tally(&self.gpu, false)?
+                .map(|tally| Refined { triangles: Some(tally.drawn as usize), warning: tally.warning() })),
+            None => Ok(Some(Refined { triangles: None, warning: scene.unrefined })),
+        }
     }
 
     /// One shot or more, side by side in a picture of the first one's size.
@@ -142,8 +209,11 @@ impl Renderer {
         };
         let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
         let texture = self.gpu.texture(size, format, 1, usage);
-        self.render(shot, &Target { texture: &texture, line_scale: (size[1] as f32 / LINE_SCALE_HEIGHT).max(1.0) })?;
-        Image::read(&self.gpu, &texture)
+        self.render(shot, &Target::new(&texture))?;
+        let (mut image, Statistics { triangles, warnings, .. }) =
+            (Image::read(&self.gpu, &texture)?, self.statistics_of(shot.scene)?);
+        (image.triangles, image.warnings) = (triangles, warnings);
+        Ok(image)
     }
 
     pub(crate) fn render(&mut self, shot: &Shot, target: &Target) -> Result<(), Error> {
@@ -164,10 +234,23 @@ impl Renderer {
             }
         });
 
-        gpu.queue.write_buffer(&self.uniforms, 0, bytemuck::bytes_of(&Frame::new(shot, target)));
+        let frame = Frame::new(shot, target);
+        gpu.queue.write_buffer(&self.uniforms, 0, bytemuck::bytes_of(&frame));
         let view = target.texture.create_view(&Default::default());
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        self.was_refined = Some(shot.scene.base.as_ref().is_some_and(|base| {
+            let (wanted, times) =
+                ((base, frame.view(), shot.picture.pixel_error as f32), self.timer.as_ref().map(Timer::for_refining));
+            self.refiner.get_or_insert_with(|| Refiner::new(gpu)).record(
+                gpu,
+                &mut encoder,
+                wanted,
+                &self.uniforms,
+                times,
+            )
+        }));
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            timestamp_writes: self.timer.as_ref().map(Timer::for_drawing),
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                 view: attachments.multisampled.as_ref().unwrap_or(&view),
                 resolve_target: attachments.multisampled.as_ref().map(|_| &view),
@@ -185,7 +268,13 @@ impl Renderer {
             ..Default::default()
         });
         pass.set_bind_group(0, &self.bindings, &[]);
-        passes.record(gpu, &mut pass, shot.scene, shot.picture);
+        passes.record(
+            gpu,
+            &mut pass,
+            shot.scene,
+            shot.picture,
+            self.refiner.as_ref().filter(|_| shot.scene.base.is_some()),
+        );
         drop(pass);
         gpu.queue.submit([encoder.finish()]);
         gpu.check()

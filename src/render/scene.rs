@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DMat3, DVec3, Vec3};
 
 use super::Picture;
+use super::base::Base;
 use super::lines::{self, Lines};
 use super::occlusion::Occlusion;
 use super::splines::Splines;
@@ -59,6 +60,8 @@ pub(crate) struct Scene {
     pub(super) placement: Placement,
     pub(super) shadows: Arc<Shadows>,
     pub(super) parts: Vec<Part>,
+    /// If the mesh is to be refined on the GPU. The parts are then for an adapter that cannot hold it.
+    pub(super) base: Option<Base>,
     pub(super) has_wireframe: bool,
     pub(super) splines: Splines,
     pub(super) lines: Vec<Lines>,
@@ -71,12 +74,14 @@ impl Scene {
     pub fn new(model: &Model, mesh: &Mesh, picture: &Picture, shadows: Arc<Shadows>) -> Self {
         let placement = Placement::new(model);
         let error = (mesh.error_bound() / placement.radius).clamp(1e-6, 1.0);
+        let base = Base::new(model, mesh, placement);
         Self {
             placement,
             shadows,
             parts: surface::parts(model, mesh, placement, picture.wireframe),
             has_wireframe: picture.wireframe,
-            splines: Splines::new(model, placement),
+            splines: Splines::new(model, base.as_ref().map_or(&[], |base| &base.edges), placement),
+            base,
             lines: lines::of(model, mesh, picture, placement),
             reach: (2.0 * error.sqrt()) as f32,
         }

@@ -27,25 +27,30 @@ pub(super) struct Splines {
 }
 
 impl Splines {
-    pub fn new(model: &Model, placement: Placement) -> Self {
-        let mut records = vec![[0; 4]; 2 * model.faces().len() + 2];
+    /// `edges` are numbered on after the polygons.
+    pub fn new(model: &Model, edges: &[Surface], placement: Placement) -> Self {
+        let polygons = model.faces().len();
+        let mut records = vec![[0; 4]; 2 * (polygons + 1 + edges.len())];
         let (mut too_high, mut too_large) = (Vec::new(), Vec::new());
-        for (face, surface) in model.surfaces().enumerate() {
+        for (face, surface) in model.surfaces().enumerate().chain((polygons + 1..).zip(edges)) {
             let degrees = surface.axes().each_ref().map(|knots| knots.degree().max(LEAST_DEGREE));
             let spans = surface.axes().each_ref().map(|knots| knots.spans().count());
             let first_net = records.len() + spans[0] + spans[1];
             if degrees.iter().any(|&degree| degree > MAX_DEGREE) {
-                too_high.push(face);
+                too_high.extend((face < polygons).then_some(face));
             } else if first_net + spans[0] * spans[1] * ((degrees[0] + 1) * (degrees[1] + 1) + 1) > MOST_RECORDS {
-                too_large.push(face);
+                too_large.extend((face < polygons).then_some(face));
             } else {
                 records[2 * face] = [records.len(), records.len() + spans[0], spans[0], spans[1]].map(|n| n as u32);
                 records[2 * face + 1] = [first_net, degrees[0], degrees[1], 0].map(|n| n as u32);
                 append(&mut records, surface, placement);
             }
-            let colour = model.faces()[face].colour;
-            let ([red, green, blue], flags) =
-                (colour.unwrap_or_default(), u8::from(model.topology().reversed[face]) | u8::from(colour.is_some()) << 1);
+        }
+        for (face, &crate::Face { colour, .. }) in model.faces().iter().enumerate() {
+            let ([red, green, blue], flags) = (
+                colour.unwrap_or_default(),
+                u8::from(model.topology().reversed[face]) | u8::from(colour.is_some()) << 1,
+            );
             records[2 * face + 1][3] = u32::from_le_bytes([flags, red, green, blue]);
         }
         records.resize(records.len().next_multiple_of(WIDTH), [0; 4]);

@@ -6,8 +6,9 @@ use wgpu::{BindingResource, BufferUsages, TextureFormat, TextureSampleType};
 use super::gpu::Gpu;
 use super::lines::Overlay;
 use super::occlusion::{FLOOR_SIZE, MAP_SIZE, MAPS_ACROSS, Occlusion};
+use super::refine::{self, BaseBuffer};
 use super::scene::{Placement, Scene};
-use super::splines::{self, Splines};
+use super::splines;
 use super::surface::Part;
 
 /// Lines are kept in buffers of this many.
@@ -29,6 +30,10 @@ pub(crate) struct Uploaded {
     pub(super) inexact: Option<String>,
     pub(super) bindings: wgpu::BindGroup,
     pub(super) parts: Vec<Buffers>,
+    /// In place of the parts.
+    pub(super) base: Option<BaseBuffer>,
+    /// Why a mesh that was to be refined is not.
+    pub(super) unrefined: Option<&'static str>,
     pub(super) lines: Vec<(Overlay, wgpu::Buffer, u32)>,
 }
 
@@ -44,7 +49,15 @@ impl Uploaded {
             let buffer = |lines| (*overlay, gpu.buffer(BufferUsages::VERTEX, lines), <[_]>::len(lines) as u32);
             lines.chunks(LINES_PER_BUFFER).map(buffer)
         });
+        let table = gpu.image(splines::WIDTH, TextureFormat::Rgba32Uint, &scene.splines.records);
+        let base = scene.base.as_ref().filter(|base| gpu.holds_base(base.triangles.len())).map(|base| BaseBuffer {
+            triangles: gpu.buffer(BufferUsages::STORAGE, &base.triangles),
+            count: base.triangles.len() as u32,
+            error: base.error,
+            splines: table.clone(),
+        });
         Self {
+            unrefined: (scene.base.is_some() && base.is_none()).then_some(refine::TOO_LARGE),
             placement: scene.placement,
             studio: scene.shadows.studio,
             floor_height: occlusion.floor_height,
@@ -52,9 +65,10 @@ impl Uploaded {
             has_wireframe: scene.has_wireframe,
             reach: scene.reach,
             inexact: scene.inexact(),
-            bindings: bindings(gpu, occlusion, &scene.splines),
+            bindings: bindings(gpu, occlusion, &table),
             lines: lines.collect(),
-            parts: scene.parts.into_iter().map(buffers).collect(),
+            parts: scene.parts.into_iter().filter(|_| base.is_none()).map(buffers).collect(),
+            base,
         }
     }
 
@@ -74,7 +88,7 @@ impl Uploaded {
     }
 }
 
-fn bindings(gpu: &Gpu, occlusion: &Occlusion, splines: &Splines) -> wgpu::BindGroup {
+fn bindings(gpu: &Gpu, occlusion: &Occlusion, table: &wgpu::TextureView) -> wgpu::BindGroup {
     let axes = occlusion.views.map(|view| [view.x_axis, view.y_axis, view.z_axis].map(|axis| axis.extend(0.0)));
     let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
     let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor { mag_filter, min_filter, ..Default::default() });
@@ -89,7 +103,7 @@ fn bindings(gpu: &Gpu, occlusion: &Occlusion, splines: &Splines) -> wgpu::BindGr
             )),
             BindingResource::TextureView(&gpu.image(FLOOR_SIZE, TextureFormat::Rg8Unorm, &occlusion.floor)),
             BindingResource::Sampler(&sampler),
-            BindingResource::TextureView(&gpu.image(splines::WIDTH, TextureFormat::Rgba32Uint, &splines.records)),
+            BindingResource::TextureView(table),
         ],
     )
 }

@@ -34,7 +34,10 @@ fn through(nodes: [DVec3; 6]) -> [DVec3; 6] {
 
 fn knots(breaks: &[f64]) -> Result<Knots, SplineError> {
     let inner = breaks.iter().flat_map(|&t| [t; DEGREE]);
-    Knots::new(DEGREE, breaks.first().copied().into_iter().chain(inner).chain(breaks.last().copied()).collect::<Vec<_>>())
+    Knots::new(
+        DEGREE,
+        breaks.first().copied().into_iter().chain(inner).chain(breaks.last().copied()).collect::<Vec<_>>(),
+    )
 }
 
 impl Curve {

@@ -77,11 +77,21 @@ impl Inverse {
     fn seeds(&self, span: usize, target: DVec3) -> impl Iterator<Item = DVec2> {
         let across = self.breaks[0].len() - 1;
         let (patch, low, width) = self.cell([span % across, span / across]);
-        let [columns, rows] = patch.degree.map(|degree| (degree * if self.patches.len() > 4 { 1 } else { 2 }).min(SEEDS) + 1);
-        let place = move |k: usize| DVec2::new((k % columns) as f64 / (columns - 1) as f64, (k / columns) as f64 / (rows - 1) as f64) * 0.98 + 0.01;
-        let distances: Vec<_> = (0..columns * rows).map(|k| patch.point_and_tangents(place(k))[0].distance_squared(target)).collect();
+        let [columns, rows] =
+            patch.degree.map(|degree| (degree * if self.patches.len() > 4 { 1 } else { 2 }).min(SEEDS) + 1);
+        let place = move |k: usize| {
+            DVec2::new((k % columns) as f64 / (columns - 1) as f64, (k / columns) as f64 / (rows - 1) as f64) * 0.98
+                + 0.01
+        };
+        let distances: Vec<_> =
+            (0..columns * rows).map(|k| patch.point_and_tangents(place(k))[0].distance_squared(target)).collect();
         let is_least = |&k: &usize| {
-            let beside = [(k % columns > 0).then(|| k - 1), ((k + 1) % columns > 0).then_some(k + 1), k.checked_sub(columns), Some(k + columns)];
+            let beside = [
+                (k % columns > 0).then(|| k - 1),
+                ((k + 1) % columns > 0).then_some(k + 1),
+                k.checked_sub(columns),
+                Some(k + columns),
+            ];
             beside.into_iter().flatten().filter_map(|other| distances.get(other)).all(|&other| other >= distances[k])
         };
         let mut least: Vec<_> = (0..distances.len()).filter(is_least).collect();

@@ -87,11 +87,16 @@ impl Surface {
     pub fn point_and_tangents(&self, uv: DVec2) -> [DVec3; 3] {
         let (spans, local, origin) = self.locate(uv);
         if let ([a, b, c, d], None) = (self.points(), self.weights())
-            && self.knots[0].is_bezier(spans[0]) && self.knots[1].is_bezier(spans[1])
+            && self.knots[0].is_bezier(spans[0])
+            && self.knots[1].is_bezier(spans[1])
         {
             let [a, b, c, d] = [a, b, c, d].map(|point| point - origin);
             let (low, high) = (mix(a, b, local.x), mix(c, d, local.x));
-            return [origin + mix(low, high, local.y), mix(b - a, d - c, local.y) / spans[0].width(), (high - low) / spans[1].width()];
+            return [
+                origin + mix(low, high, local.y),
+                mix(b - a, d - c, local.y) / spans[0].width(),
+                (high - low) / spans[1].width(),
+            ];
         }
         if self.knots[0].is_bezier(spans[0]) && self.knots[1].is_bezier(spans[1]) {
             let [point, du, dv] = self.patch(spans, origin).point_and_tangents(local);

@@ -35,7 +35,8 @@ impl<'a> Job<'a> {
             let mut chart = Chart::new(model.surface(panel.face), panel);
             let gap = gap(Border { topology, panel, chart: &chart, gap: 0.0 });
             // No refining closes a gap that the file has, so a wide one is reported on its own.
-            chart.ignores_gap = panel.shell.is_some() && PRECISION_MARGIN * chart.rounding + GAP_MARGIN * gap > limits.tolerance;
+            chart.ignores_gap =
+                panel.shell.is_some() && PRECISION_MARGIN * chart.rounding + GAP_MARGIN * gap > limits.tolerance;
             (chart, gap)
         };
         let (charts, mut gaps): (Vec<_>, Vec<_>) = topology.panels.par_iter().with_min_len(8).map(prepare).unzip();
@@ -76,7 +77,10 @@ impl<'a> Job<'a> {
     /// The same for the chords of its border, which have to leave room for its gap.
     pub fn attainable_on_border(&self, panel: usize, limits: &Limits) -> Limits {
         let own = self.attainable(panel, limits);
-        Limits { tolerance: own.tolerance - if self.topology.panels[panel].is_trimmed { self.gaps[panel] } else { 0.0 }, ..own }
+        Limits {
+            tolerance: own.tolerance - if self.topology.panels[panel].is_trimmed { self.gaps[panel] } else { 0.0 },
+            ..own
+        }
     }
 
     pub fn forecasts(&self, limits: &Limits) -> Vec<Forecast> {

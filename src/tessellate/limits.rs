@@ -32,6 +32,8 @@ pub(super) struct Limits {
     pub detail: f64,
     /// Whether these are the defaults, which the caller did not ask for.
     pub are_defaults: bool,
+    /// Whether each border has to stay inside the triangle at its chord, so that the chord can be halved later.
+    pub leaves_room: bool,
 }
 
 impl Limits {
@@ -59,6 +61,7 @@ impl Limits {
                 .map_or(ANGLE_FLOOR * detail, |_| (ANGLE_FLOOR * detail).min(PROMISED_ANGLE_FLOOR * size())),
             detail,
             are_defaults,
+            leaves_room: false,
         })
     }
 

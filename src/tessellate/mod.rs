@@ -1,6 +1,7 @@
 //! From a model to a mesh, and the measuring of any mesh against a model.
 
 mod adaptive;
+mod base;
 mod border;
 mod bound;
 mod budget;
@@ -61,7 +62,10 @@ impl Model {
     pub fn tessellate(&self, options: &Options) -> Result<Mesh, Error> {
         let limits = Limits::new(options, self)?;
         // One hop into the pool, so that the many short parallel steps do not each wake it.
-        let mesh = rayon::scope(|_| self.tessellate_faces(options, &limits))?;
+        let is_base =
+            options.method == Method::Gpu && options.segments.is_none() && self.sound_faces().next().is_some();
+        let mesh =
+            rayon::scope(|_| if is_base { self.base_mesh(options) } else { self.tessellate_faces(options, &limits) })?;
         options.progress.iter().for_each(Progress::finish);
         Ok(mesh)
     }
@@ -73,14 +77,15 @@ impl Model {
         let repeats = replicas::repeats(&topology);
         let mean_repeats = repeats.iter().sum::<f64>() / repeats.len().max(1) as f64;
         let whole = |(mesh, bounds), budget: &Budget| Ok((replicas::add(mesh, &topology.replicas, budget)?, bounds));
-        let (mut mesh, bounds, obstacle) = match (options.segments, options.method) {
+        let outcome = match (options.segments, options.method) {
             _ if job.charts.is_empty() => {
                 (Mesh { face_ends: vec![0; self.faces().len()], ..Mesh::default() }, Vec::new(), None)
             }
             (Some(segments), _) => fixed_grid(&job, options, limits, segments, mean_repeats)?,
             (None, Method::Uniform) => {
                 let needs = uniform::needs(&job, limits);
-                let expected = mean_repeats * uniform::triangle_count(&job, needs.iter().copied().fold(1.0, f64::max).ceil());
+                let expected =
+                    mean_repeats * uniform::triangle_count(&job, needs.iter().copied().fold(1.0, f64::max).ceil());
                 within_budget(options, limits, expected, |limits, factor, budget| {
                     uniform::coarsest(
                         &job,
@@ -91,9 +96,10 @@ impl Model {
                     .and_then(|made| whole(made, budget))
                 })?
             }
-            (None, Method::Adaptive) => {
+            (None, Method::Adaptive | Method::Gpu) => {
                 let mut forecasts = job.forecasts(limits);
-                let expected = forecasts.iter().zip(&repeats).map(|(forecast, repeats)| forecast.triangles * repeats).sum();
+                let expected =
+                    forecasts.iter().zip(&repeats).map(|(forecast, repeats)| forecast.triangles * repeats).sum();
                 if expected <= options.max_triangles.min(MOST_TRIANGLES) as f64
                     && let Some(cuts) = forecast::tiling(self, &job, &forecasts)
                 {
@@ -107,6 +113,10 @@ impl Model {
                 })?
             }
         };
+        self.finish(&job, limits, outcome)
+    }
+
+    fn finish(&self, job: &Job, limits: &Limits, (mut mesh, bounds, obstacle): Outcome) -> Result<Mesh, Error> {
         mesh.tolerance = Some(limits.tolerance).filter(|tolerance| tolerance.is_finite());
         mesh.error_bound = bounds.iter().copied().filter(|bound| bound.is_finite()).fold(0.0, f64::max);
         mesh.gap = job.widest_gap;
@@ -122,7 +132,8 @@ impl Model {
 }
 
 fn fixed_grid(job: &Job, options: &Options, limits: &Limits, segments: usize, repeats: f64) -> Result<Outcome, Error> {
-    let (needed, most) = (repeats * uniform::triangle_count(job, segments as f64), options.max_triangles.min(MOST_TRIANGLES));
+    let (needed, most) =
+        (repeats * uniform::triangle_count(job, segments as f64), options.max_triangles.min(MOST_TRIANGLES));
     let refusal = Error::TooManyTriangles { needed, budget: most };
     // Poles save at most half of the triangles, so below this it takes a count to tell.
     if needed > 2.0 * most as f64 {

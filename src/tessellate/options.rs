@@ -13,6 +13,8 @@ pub enum Method {
     Adaptive,
     /// On a grid with the same number of cells in every Bézier patch or knot span.
     Uniform,
+    /// For drawing: a coarse mesh, which the renderer refines on the GPU for each camera.
+    Gpu,
 }
 
 /// The largest distance allowed between a mesh and its surface.

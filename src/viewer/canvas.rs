@@ -16,6 +16,7 @@ pub(super) struct Canvas {
     pub gpu: Arc<Gpu>,
     pub format: wgpu::TextureFormat,
     instance: wgpu::Instance,
+    adapter: wgpu::Adapter,
     /// `None` once it is lost, and the size that it is configured for if it is.
     surface: Option<(wgpu::Surface<'static>, Option<[u32; 2]>)>,
     failures: u32,
@@ -35,15 +36,17 @@ impl Canvas {
             event_loop.owned_display_handle(),
         )));
         let surface = instance.create_surface(Arc::clone(&window)).map_err(|_| Gpu::none_found())?;
-        let gpu = Arc::new(Gpu::new(&instance, Some(&surface))?);
+        let adapter = Gpu::adapter(&instance, Some(&surface))?;
+        let gpu = Arc::new(Gpu::new(&adapter)?);
         // egui blends in sRGB, and wants a target that leaves its values alone.
-        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        let formats = surface.get_capabilities(&adapter).formats;
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
         let format = formats.iter().find(|format| plain.contains(format)).or(formats.first());
         Ok(Self {
             format: *format.ok_or_else(|| failed("the adapter cannot show it"))?,
             gpu,
             instance,
+            adapter,
             surface: Some((surface, None)),
             failures: 0,
             window,
@@ -63,7 +66,7 @@ impl Canvas {
         };
         if configured.replace(size) != Some(size) {
             let mut configuration = surface
-                .get_default_config(&self.gpu.adapter, size[0], size[1])
+                .get_default_config(&self.adapter, size[0], size[1])
                 .ok_or_else(|| failed("the adapter cannot show it"))?;
             configuration.format = self.format;
             configuration.present_mode = wgpu::PresentMode::AutoVsync;

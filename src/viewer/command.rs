@@ -125,7 +125,7 @@ const VIEW: &[Entry] = &[
 ];
 
 const MESH: &[Entry] = &[
-    entry(Command::Method, "Other method", &[key(Key::M)]),
+    entry(Command::Method, "Next method", &[key(Key::M)]),
     entry(Command::Finer, "Finer", &[key(Key::Plus), key(Key::Equals)]),
     entry(Command::Coarser, "Coarser", &[key(Key::Minus)]),
     entry(Command::Compare, "Next comparison", &[key(Key::K)]),

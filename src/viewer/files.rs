@@ -105,8 +105,9 @@ impl State {
 
     fn read(&mut self, sources: Vec<Source>, leaving: fn(Box<Document>) -> Leaving) {
         let reader = crate::Reader { stitch: self.document.model.stitch };
-        let read =
-            move |_: &_| Source::read_all(&sources, reader).map(|model| leaving(Box::new(Document::new(sources, model))));
+        let read = move |_: &_| {
+            Source::read_all(&sources, reader).map(|model| leaving(Box::new(Document::new(sources, model))))
+        };
         self.files.reading = Some(Task::start(&self.window, read));
     }
 
@@ -316,8 +317,11 @@ impl State {
         let Some(shown) = &self.shown else { return };
         let pane =
             Arc::clone(&shown.panes[if self.settings.method == Method::Uniform { 0 } else { shown.panes.len() - 1 }]);
+        let model = Arc::clone(&shown.order.model);
         self.write(path, None, move |path| {
-            let written = pane.timed.mesh.write(path)?;
+            // The GPU's base mesh is of no use in a file.
+            let usual = pane.timed.mesh.divisions.is_some().then(|| model.tessellate(&crate::Options::default()));
+            let written = usual.transpose()?.as_ref().unwrap_or(&pane.timed.mesh).write(path)?;
             let moved =
                 || format!("this format moved vertices by up to {}, past the tolerance", short(written.rounding));
             Ok(written.lost_tolerance.then(moved))

@@ -48,7 +48,10 @@ impl Launch {
     /// The tea set waits behind the editor.
     pub fn of_editor(editor: Editor, size: Option<[u32; 2]>) -> Result<Self, Error> {
         let (sources, usual) = (vec![Source::BuiltIn(Model::BUILT_IN[0].into())], Picture::default());
-        let (model, picture) = (Source::read_all(&sources, crate::Reader::default())?, Picture { size: size.unwrap_or(usual.size), ..usual });
+        let (model, picture) = (
+            Source::read_all(&sources, crate::Reader::default())?,
+            Picture { size: size.unwrap_or(usual.size), ..usual },
+        );
         picture.check()?;
         Ok(Self { sources, model, options: Options::default(), picture, watch: false, editor: Some(editor) })
     }

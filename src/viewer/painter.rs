@@ -7,15 +7,18 @@ use egui::{FullOutput, TextureId};
 use wgpu::{FilterMode, TextureFormat, TextureUsages};
 
 use super::canvas::Canvas;
-use super::state::{Mode, State};
-use crate::Error;
-use crate::render::{Camera, Gpu, Picture, Renderer, Scale, Shot, Target, Uploaded};
+use super::state::{Mode, State, Tone};
+use crate::render::{Camera, Gpu, NO_COMPUTE, Picture, Renderer, Scale, Shot, Target, Uploaded};
+use crate::{Error, Method};
 
 /// egui numbers the textures that it is given from 0.
 pub(super) const PANE_TEXTURES: [TextureId; 2] = [TextureId::User(0), TextureId::User(1)];
 
 /// A software adapter draws a moving view at half size, until it has rested this long.
 const REST: Duration = Duration::from_millis(350);
+
+/// How soon the GPU is asked again for a count that had not come back.
+const COUNT_INTERVAL: Duration = Duration::from_millis(50);
 
 /// All that the panes' textures depend on, beside the scenes.
 type Drawn = (Camera, Picture, Option<Scale>, Option<usize>);
@@ -49,7 +52,7 @@ impl Painter {
         }
         Self {
             renderer: Renderer::on(Arc::clone(&gpu)),
-            is_software: gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu,
+            is_software: gpu.device.adapter_info().device_type == wgpu::DeviceType::Cpu,
             gpu,
             interface,
             scenes: Vec::new(),
@@ -60,7 +63,10 @@ impl Painter {
 
     /// What cannot be drawn is reported in the window. Only a window that is lost is an error.
     pub fn paint(&mut self, canvas: &mut Canvas, state: &mut State, mut output: FullOutput) -> Result<(), Error> {
-        if let Err(error) = self.paint_panes(state, output.pixels_per_point).and_then(|()| self.take_screenshot(state))
+        if let Err(error) = self
+            .paint_panes(state, output.pixels_per_point)
+            .and_then(|()| self.take_screenshot(state))
+            .and_then(|()| self.ask_for_count(state))
         {
             state.complain(error);
             state.window.request_repaint();
@@ -124,6 +130,19 @@ impl Painter {
             }
             let shot = Shot { scene, camera: &camera, picture: &picture, scale, chosen_face };
             self.renderer.render(&shot, &Target { texture, line_scale })?;
+        }
+        Ok(())
+    }
+
+    fn ask_for_count(&mut self, state: &mut State) -> Result<(), Error> {
+        if state.settings.method == Method::Gpu && !self.gpu.can_refine() {
+            (state.settings.method, state.notices) = (Method::Adaptive, vec![(Tone::Warning, NO_COMPUTE.into())]);
+            state.window.request_repaint();
+        }
+        let Some(scene) = self.scenes.first() else { return Ok(()) };
+        match self.renderer.refined(scene)? {
+            Some(refined) if std::mem::replace(&mut state.refined, refined) == refined => {}
+            _ => state.window.request_repaint_after(COUNT_INTERVAL),
         }
         Ok(())
     }

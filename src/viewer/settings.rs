@@ -5,6 +5,7 @@ use crate::{Method, Options, Tolerance};
 
 /// The tolerance slider's range, as shares of the model's size.
 pub(super) const TOLERANCES: [f64; 2] = [1e-6, 0.1];
+pub(super) const PIXEL_ERRORS: [f64; 2] = [0.1, 32.0];
 pub(super) const MOST_SEGMENTS: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +26,15 @@ impl Settings {
 
     pub fn options(&self) -> Options {
         let Self { method, tolerance, max_angle, max_edge, max_triangles, .. } = *self;
+        if self.is_on_gpu() {
+            return Options { method, max_triangles, ..Options::default() };
+        }
         Options { method, tolerance, max_angle, max_edge, segments: self.segments(), max_triangles, progress: None }
+    }
+
+    /// The limits are then kept for later, and do not apply.
+    pub fn is_on_gpu(&self) -> bool {
+        self.method == Method::Gpu && self.comparison.is_none()
     }
 
     pub fn has_grid(&self) -> bool {

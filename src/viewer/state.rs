@@ -16,13 +16,14 @@ use super::history::Step;
 use super::pick::Hit;
 use super::pointer::Gesture;
 use super::prepare::{Order, Prepared, Shown, prepare};
-use super::settings::{Settings, TOLERANCES};
+use super::settings::{PIXEL_ERRORS, Settings, TOLERANCES};
 use super::task::Task;
+use crate::Progress;
 use crate::figure::Axes;
+use crate::figure::numbers::{grouped, rounded};
 use crate::formats::curves::Sketch;
-use crate::render::{Camera, Picture, Scale, Scene, caption};
-use crate::tessellate::Equal;
-use crate::{Method, Progress};
+use crate::render::{Camera, Picture, Refined, Scale, Scene, caption};
+use crate::tessellate::{Equal, Timed};
 
 /// Which of the two documents the window shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +68,7 @@ pub(super) struct State {
     pub shown: Option<Shown>,
     /// The scenes of `shown`, until the painter takes them.
     pub fresh_scenes: Option<Vec<Scene>>,
+    pub refined: Refined,
     ordered: Option<Order>,
     meshing: Option<Task<Prepared>>,
     /// Why the last order came to nothing.
@@ -111,6 +113,7 @@ impl State {
             picture,
             shown: None,
             fresh_scenes: None,
+            refined: Refined::default(),
             ordered: None,
             meshing: None,
             mesh_failure: None,
@@ -149,6 +152,16 @@ impl State {
         panes.map(|pane| caption(&pane.timed)).collect()
     }
 
+    /// The figures of what is drawn of a mesh.
+    pub fn caption(&self, timed: &Timed) -> Vec<String> {
+        let mut lines = caption(timed);
+        if let Some(count) = self.refined.triangles.filter(|_| timed.mesh.divisions.is_some()) {
+            let error = rounded(self.picture.pixel_error, 2);
+            lines.splice(..3, ["GPU".into(), format!("{} triangles", grouped(count)), format!("within {error} px")]);
+        }
+        lines
+    }
+
     pub fn complain(&mut self, error: impl Display) {
         self.notices = vec![(Tone::Error, error.to_string())];
     }
@@ -167,7 +180,7 @@ impl State {
 
     pub fn title(&self) -> String {
         let figures = |shown: &Shown| {
-            let panes = shown.panes.iter().map(|pane| caption(&pane.timed)[..3].join(", ").to_lowercase());
+            let panes = shown.panes.iter().map(|pane| self.caption(&pane.timed)[..3].join(", ").to_lowercase());
             panes.collect::<Vec<_>>().join(" | ")
         };
         let status = match self.shown_document() {
@@ -293,8 +306,11 @@ impl State {
             }
             Command::Panel => self.shows_panel = self.shows_panel.map(|shows| !shows),
             Command::Method => {
-                let was_uniform = self.settings.method == Method::Uniform;
-                self.settings.method = if was_uniform { Method::Adaptive } else { Method::Uniform };
+                self.settings.method = next(self.settings.method);
+            }
+            Command::Finer | Command::Coarser if self.settings.is_on_gpu() => {
+                let factor = if command == Command::Finer { 0.5 } else { 2.0 };
+                self.picture.pixel_error = (factor * self.picture.pixel_error).clamp(PIXEL_ERRORS[0], PIXEL_ERRORS[1]);
             }
             Command::Finer => self.coarsen(0.5),
             Command::Coarser => self.coarsen(2.0),

@@ -170,3 +170,34 @@ fn each_failure_is_one_line_and_leaves_no_file() {
         assert_eq!(shell.files(), ["cut.obj"]);
     }
 }
+
+#[test]
+fn a_cad_file_reports_its_unit_its_parts_and_its_gap() {
+    let shell = Shell::new();
+    let info = shell.json("info $CASES/cad/pins.step");
+    assert!(info["format"] == "step" && info["unit"] == "mm" && info["faces"] == 6 && info["closed"] == true);
+    assert_eq!(info["parts"][1]["name"], "Stift 'groß'; \"1\"");
+
+    let lifted = include_str!("../cases/cad/can.igs").replace("3.0D0", "3.001");
+    let outcome = shell.run_with("mesh - --stitch 0.02 --tolerance 0.005 --json", &lifted, &[]);
+    let report: Value = outcome.out.parse().unwrap();
+    assert!(outcome.status == 0 && report["open_edges"] == 0 && (number(&report["gap"]) - 0.01).abs() < 1e-4);
+    assert!(outcome.errors.contains("off its face, which is more than the tolerance"));
+
+    let broken = include_str!("../cases/cad/pins.step").replace("SPHERICAL", "ODD");
+    let outcome = shell.run_with("render - --size 64x48 -o pins.png", &broken, &[]);
+    assert!(outcome.status == 3 && outcome.errors.contains("entity #34") && shell.files() == ["pins.png"]);
+}
+
+#[test]
+fn the_gpu_method_is_for_pictures_and_reports_what_it_drew() {
+    let shell = Shell::new();
+    let [fine, coarse] = [0.25, 4.0]
+        .map(|error| shell.json(&format!("render teapot --method gpu --pixel-error {error} --size 320x240 -o a.png")));
+    assert!(
+        number(&fine["triangles"]) > 2.0 * number(&coarse["triangles"])
+            && fine["base_triangles"] == coarse["base_triangles"]
+    );
+    assert_eq!(["mesh", "compare"].map(|command| shell.run(&format!("{command} teapot --method gpu")).status), [2, 2]);
+    assert!(shell.run("completions bash").out.contains("--pixel-error"));
+}

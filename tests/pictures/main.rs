@@ -1,6 +1,7 @@
 //! Pictures drawn without a window. With no graphics adapter these tests fail.
 
 mod analysis;
+mod gpu;
 mod screenshots;
 
 use std::sync::{LazyLock, Mutex, PoisonError};

@@ -37,7 +37,11 @@ pub(super) fn within(knots: Knots, range: &[f64]) -> Result<Knots, SplineError> 
     let ([low, high], given) = (knots.domain(), range);
     let range = [given[0], given[1]].map(|t| knots.snapped(t));
     // One that is well outside them goes round a closed surface.
-    if range[0] < range[1] && (given[0] - range[0]).abs().max((given[1] - range[1]).abs()) < 1e-3 * (high - low) { knots.restricted(range) } else { Ok(knots) }
+    if range[0] < range[1] && (given[0] - range[0]).abs().max((given[1] - range[1]).abs()) < 1e-3 * (high - low) {
+        knots.restricted(range)
+    } else {
+        Ok(knots)
+    }
 }
 
 impl File<'_> {
@@ -76,7 +80,10 @@ fn simple(own: &Parameters, form: i64) -> Result<Stretch, String> {
     let failed = |error: SplineError| own.complaint(&format!("is no curve: {error}"));
     let flat = |index: usize, z: f64| own.run(index, 2).map(|xy| DVec2::from_slice(xy).extend(z));
     Ok(match own.kind {
-        110 => Stretch { path: Path::Line { origin: own.point(0)?, step: own.point(3)? - own.point(0)? }, range: [0.0, 1.0] },
+        110 => Stretch {
+            path: Path::Line { origin: own.point(0)?, step: own.point(3)? - own.point(0)? },
+            range: [0.0, 1.0],
+        },
         100 => {
             let [centre, start, end] = [flat(1, own.number(0)?)?, flat(3, own.number(0)?)?, flat(5, own.number(0)?)?];
             let radius = centre.distance(start);
@@ -94,18 +101,24 @@ fn simple(own: &Parameters, form: i64) -> Result<Stretch, String> {
             let mut points = (0..own.count(1)?).map(point).collect::<Result<Vec<_>, _>>()?;
             points.extend(points.first().copied().filter(|first| form == 63 && points.last() != Some(first)));
             let last = points.len() as f64 - 1.0;
-            let made = Knots::clamped(1, points.len()).and_then(|knots| Curve::new(knots, points)?.on_interval([0.0, last]));
+            let made =
+                Knots::clamped(1, points.len()).and_then(|knots| Curve::new(knots, points)?.on_interval([0.0, last]));
             Stretch::of(made.map_err(failed)?)
         }
         112 => {
             let count = own.count(3)?;
             let (breaks, powers) = (own.run(4, count + 1)?, own.run(5 + count, 12 * count)?);
             let piece = |(&[from, to], powers): (&[f64; 2], &[f64])| {
-                let terms = [0, 1, 2, 3].map(|k| DVec3::new(powers[k], powers[4 + k], powers[8 + k]) * (to - from).powi(k as i32));
+                let terms = [0, 1, 2, 3]
+                    .map(|k| DVec3::new(powers[k], powers[4 + k], powers[8 + k]) * (to - from).powi(k as i32));
                 Curve::bezier(from_powers(terms))?.on_interval([from, to])
             };
             let pieces = breaks.array_windows().zip(powers.chunks(12)).map(piece).collect::<Result<Vec<_>, _>>();
-            Stretch::of(pieces.and_then(|pieces| Curve::joined(&pieces)?.on_interval([breaks[0], breaks[count]])).map_err(failed)?)
+            Stretch::of(
+                pieces
+                    .and_then(|pieces| Curve::joined(&pieces)?.on_interval([breaks[0], breaks[count]]))
+                    .map_err(failed)?,
+            )
         }
         126 => {
             let (count, degree) = (own.count(0)? + 1, own.count(1)?);
@@ -113,10 +126,12 @@ fn simple(own: &Parameters, form: i64) -> Result<Stretch, String> {
                 return Err(own.complaint(&format!("has degree {degree}; it must be from 1 to {MAX_CURVE_DEGREE}")));
             }
             let first = 7 + count + degree;
-            let (knots, weights, points) = (own.run(6, count + degree + 1)?, own.run(first, count)?, own.run(first + count, 3 * count)?);
+            let (knots, weights, points) =
+                (own.run(6, count + degree + 1)?, own.run(first, count)?, own.run(first + count, 3 * count)?);
             let range = own.run(first + 4 * count, 2).unwrap_or(&[0.0; 2]);
             let made = Knots::tidied(degree, knots).and_then(|knots| {
-                let curve = Curve::new(within(knots, range)?, points.chunks(3).map(DVec3::from_slice).collect::<Vec<_>>())?;
+                let curve =
+                    Curve::new(within(knots, range)?, points.chunks(3).map(DVec3::from_slice).collect::<Vec<_>>())?;
                 if weights.iter().all(|&weight| weight == weights[0]) { Ok(curve) } else { curve.with_weights(weights) }
             });
             Stretch::of(made.map_err(failed)?)
@@ -147,7 +162,8 @@ fn conic(terms: &[f64], ends: [DVec3; 2]) -> Option<Path> {
     // Along its own axes there is no term in xy. They are named so that the first is the less curved.
     let mut x = DVec2::from_angle(if b == 0.0 { 0.0 } else { b.atan2(a - c) / 2.0 });
     let square = |way: DVec2| a * way.x * way.x + b * way.x * way.y + c * way.y * way.y;
-    let is_parabola = square(x).abs().min(square(x.perp()).abs()) <= 1e-10 * square(x).abs().max(square(x.perp()).abs());
+    let is_parabola =
+        square(x).abs().min(square(x.perp()).abs()) <= 1e-10 * square(x).abs().max(square(x.perp()).abs());
     if is_parabola && square(x).abs() > square(x.perp()).abs() {
         x = x.perp();
     }
@@ -174,5 +190,10 @@ fn conic(terms: &[f64], ends: [DVec3; 2]) -> Option<Path> {
     if kind != Conic::Ellipse {
         axes[1] *= axes[1].dot((ends[1] - ends[0]).truncate()).signum();
     }
-    (centre.is_finite() && axes[0].is_finite()).then_some(Path::Conic { kind, centre, x: axes[0].extend(0.0), y: axes[1].extend(0.0) })
+    (centre.is_finite() && axes[0].is_finite()).then_some(Path::Conic {
+        kind,
+        centre,
+        x: axes[0].extend(0.0),
+        y: axes[1].extend(0.0),
+    })
 }

@@ -39,7 +39,8 @@ impl Border {
 
     /// From the curves in the uv plane and those in space, of which one list may be empty.
     fn new(sheet: &Sheet, in_plane: &[Stretch], in_space: Result<Vec<Curve>, String>) -> Result<Self, String> {
-        let places: Vec<_> = in_plane.iter().flat_map(|own| (0..=8).map(|k| own.at_share(f64::from(k) / 8.0).truncate())).collect();
+        let places: Vec<_> =
+            in_plane.iter().flat_map(|own| (0..=8).map(|k| own.at_share(f64::from(k) / 8.0).truncate())).collect();
         let area: f64 = places.array_windows().map(|[a, b]| (a - places[0]).perp_dot(b - places[0])).sum();
         let step = |own: &Stretch| shares(area < 0.0).map(|share| (sheet.point)(own.at_share(share).truncate()));
         let steps = in_plane.iter().step_by(in_plane.len() / PROBES + 1).map(step).collect();
@@ -73,7 +74,12 @@ impl File<'_> {
         for (&(pointer, group), read) in faces.iter().zip(read) {
             let (geometry, borders) = read.unwrap_or_else(|cause| (Err(cause), Vec::new()));
             let is_needed = geometry.as_ref().is_ok_and(Geometry::may_be_endless);
-            let mut face = BrepFace { colour: self.colour(pointer), group, is_oriented: true, ..BrepFace::new(pointer as u64, geometry) };
+            let mut face = BrepFace {
+                colour: self.colour(pointer),
+                group,
+                is_oriented: true,
+                ..BrepFace::new(pointer as u64, geometry)
+            };
             for (index, Border { curves, steps, .. }) in borders.into_iter().enumerate() {
                 let mut uses = brep.add_loop(curves);
                 let votes = if is_needed { steps.iter().map(|&step| brep.votes(&uses, step)).sum() } else { 0 };
@@ -122,14 +128,21 @@ impl File<'_> {
 
     fn border(&self, sheet: &Sheet, pointer: Pointer, outer: DAffine3) -> Result<Border, String> {
         let (own, placement) = (self.parameters(pointer)?, outer * self.transform(pointer)?);
-        let in_plane = |pointer: Pointer| if pointer == 0 { Ok(Vec::new()) } else { self.stretches(pointer, DAffine3::IDENTITY) };
+        let in_plane =
+            |pointer: Pointer| if pointer == 0 { Ok(Vec::new()) } else { self.stretches(pointer, DAffine3::IDENTITY) };
         let border = match own.kind {
-            142 => Border::new(sheet, &in_plane(own.count(2)?).unwrap_or_default(), self.curves(own.count(3)?, placement))?,
+            142 => {
+                Border::new(sheet, &in_plane(own.count(2)?).unwrap_or_default(), self.curves(own.count(3)?, placement))?
+            }
             141 => {
                 let (mut plane, mut space, mut at) = (Vec::new(), Vec::new(), 4);
                 for _ in 0..own.count(3)? {
                     let curves = self.curves(own.count(at)?, placement)?.into_iter();
-                    space.extend::<Vec<_>>(if own.count(at + 1)? == 2 { curves.rev().map(|own| own.reversed()).collect() } else { curves.collect() });
+                    space.extend::<Vec<_>>(if own.count(at + 1)? == 2 {
+                        curves.rev().map(|own| own.reversed()).collect()
+                    } else {
+                        curves.collect()
+                    });
                     plane.extend(own.pointers(at + 2, 1)?.into_iter().flat_map(in_plane).flatten());
                     at += 3 + own.count(at + 2)?;
                 }
@@ -180,7 +193,8 @@ impl Lists {
         if !self.edges.contains_key(&key) {
             let own: Vec<_> = self.member(file, key, 5)?.into_iter().map(|value| value.min(1e9) as usize).collect();
             let ends = [self.vertex(file, [own[1], own[2]])?, self.vertex(file, [own[3], own[4]])?];
-            let (curve, points) = (file.stretch(own[0], DAffine3::IDENTITY)?.curve()?, ends.map(|end| self.brep.vertices[end]));
+            let (curve, points) =
+                (file.stretch(own[0], DAffine3::IDENTITY)?.curve()?, ends.map(|end| self.brep.vertices[end]));
             let curve = Path::Spline(curve).between(points, true).map_err(|error| error.to_string())?;
             self.edges.insert(key, self.brep.add_edges(curve, ends));
         }
@@ -195,7 +209,10 @@ impl Lists {
             let (path, mut uses, mut at) = (file.parameters(own.count(3 + index)?)?, Vec::new(), 1);
             for _ in 0..path.count(0)? {
                 if path.count(at)? == 0 {
-                    uses.extend(Use::along(self.edge(file, [path.count(at + 1)?, path.count(at + 2)?])?, path.count(at + 3)? != 0));
+                    uses.extend(Use::along(
+                        self.edge(file, [path.count(at + 1)?, path.count(at + 2)?])?,
+                        path.count(at + 3)? != 0,
+                    ));
                 }
                 at += 5 + 2 * path.count(at + 4)?;
             }

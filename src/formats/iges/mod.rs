@@ -29,7 +29,12 @@ pub(super) fn recognises(text: &str) -> bool {
 
 pub(super) fn read(text: &str, stitch: Option<f64>) -> Result<Model, Fault> {
     let file = File::new(text)?;
-    let mut builder = Builder { file: &file, assembly: Assembly::default(), groups: FxHashMap::default(), figures: FxHashMap::default() };
+    let mut builder = Builder {
+        file: &file,
+        assembly: Assembly::default(),
+        groups: FxHashMap::default(),
+        figures: FxHashMap::default(),
+    };
     builder.build().map_err(Fault::whole)?;
     builder.assembly.into_model(stitch)
 }
@@ -44,7 +49,12 @@ impl File<'_> {
             }
             _ => None,
         };
-        let surface = || self.entry(pointer).ok().filter(|entry| entry.kind == 144).and_then(|_| self.parameters(pointer).ok()?.count(0).ok());
+        let surface = || {
+            self.entry(pointer)
+                .ok()
+                .filter(|entry| entry.kind == 144)
+                .and_then(|_| self.parameters(pointer).ok()?.count(0).ok())
+        };
         own(pointer).or_else(|| own(surface()?))
     }
 
@@ -102,7 +112,8 @@ impl Builder<'_, '_> {
             in_figures.extend(own);
         }
         let is_free = |pointer: &Pointer| !used.contains(pointer) && !in_figures.contains(pointer);
-        let free: Vec<_> = file.entries().filter(|(_, entry)| !entry.is_auxiliary).map(|own| own.0).filter(is_free).collect();
+        let free: Vec<_> =
+            file.entries().filter(|(_, entry)| !entry.is_auxiliary).map(|own| own.0).filter(is_free).collect();
         self.fill(0, &free)?;
         self.warn(&free);
         Ok(())
@@ -142,10 +153,16 @@ impl Builder<'_, '_> {
                     let own = own()?;
                     let scale = own.number(4).ok().filter(|&scale| scale != 0.0).unwrap_or(1.0);
                     let figure = own.count(0)?;
-                    let placement = DAffine3::from_translation(own.point(1).unwrap_or_default()) * DAffine3::from_scale(DVec3::splat(scale));
+                    let placement = DAffine3::from_translation(own.point(1).unwrap_or_default())
+                        * DAffine3::from_scale(DVec3::splat(scale));
                     // One that is in another file has been warned of.
                     if let Some(&child) = self.figures.get(&figure) {
-                        self.place(node, child, file.transform(pointer)? * placement * file.transform(figure)?, file.colour(pointer).or(file.colour(figure)));
+                        self.place(
+                            node,
+                            child,
+                            file.transform(pointer)? * placement * file.transform(figure)?,
+                            file.colour(pointer).or(file.colour(figure)),
+                        );
                     } else if file.entry(figure)?.kind != 416 {
                         return Err(own.complaint("is an instance of what is no subfigure"));
                     }

@@ -60,7 +60,8 @@ pub(super) fn section(line: &str) -> Option<(u8, &str)> {
     let line = line.trim_end_matches(|c: char| c <= ' ');
     let before = line.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches(' ');
     let letter = before.as_bytes().last()?.to_ascii_uppercase();
-    (b"SGDPT".contains(&letter) && (1..=8).contains(&(line.len() - before.len()))).then(|| (letter, &before[..before.len() - 1]))
+    (b"SGDPT".contains(&letter) && (1..=8).contains(&(line.len() - before.len())))
+        .then(|| (letter, &before[..before.len() - 1]))
 }
 
 /// Its lines, which on tape had no endings.
@@ -84,14 +85,16 @@ fn field(text: &str, delimiters: [char; 2]) -> (&str, bool, Option<&str>) {
     let string = text[digits..].strip_prefix(['H', 'h']).zip(text[..digits].parse::<usize>().ok());
     let (body, length) = string.unwrap_or((text, 0));
     // A string's stated length is trusted only if a delimiter comes right after it.
-    let stated = body.char_indices().nth(length).map(|at| at.0).filter(|&end| body[end..].trim_start().starts_with(delimiters));
+    let stated =
+        body.char_indices().nth(length).map(|at| at.0).filter(|&end| body[end..].trim_start().starts_with(delimiters));
     let from = stated.unwrap_or(0);
     let end = body[from..].find(delimiters).map_or(body.len(), |end| from + end);
     (body[..stated.unwrap_or(end)].trim_end(), string.is_some(), body[end..].strip_prefix(delimiters[0]))
 }
 
 fn fields(text: &str, delimiters: [char; 2]) -> impl Iterator<Item = (&str, bool)> {
-    std::iter::successors(Some(field(text, delimiters)), move |last| Some(field(last.2?, delimiters))).map(|own| (own.0, own.1))
+    std::iter::successors(Some(field(text, delimiters)), move |last| Some(field(last.2?, delimiters)))
+        .map(|own| (own.0, own.1))
 }
 
 impl<'a> File<'a> {
@@ -104,8 +107,16 @@ impl<'a> File<'a> {
                 // The pointer back to the directory takes the last eight columns.
                 Some((b'P', data)) => parameters.push(&data[..data.floor_char_boundary(data.len().saturating_sub(8))]),
                 Some((letter, _)) => has_ended |= letter == b'T',
-                None if global.is_empty() || has_ended || line.trim().is_empty() || line.trim_start().starts_with('#') => {}
-                None => return Err(Fault::at(number, "this line has no section letter and number in its last eight columns")),
+                None if global.is_empty()
+                    || has_ended
+                    || line.trim().is_empty()
+                    || line.trim_start().starts_with('#') => {}
+                None => {
+                    return Err(Fault::at(
+                        number,
+                        "this line has no section letter and number in its last eight columns",
+                    ));
+                }
             }
         }
         if !has_ended {
@@ -124,14 +135,16 @@ impl<'a> File<'a> {
             entry.lines.end = next.copied().unwrap_or(usize::MAX).min(parameters.len());
         }
 
-        let given = |rest: &str| rest.strip_prefix(['1']).and_then(|rest| rest.strip_prefix(['H', 'h'])?.chars().next());
+        let given =
+            |rest: &str| rest.strip_prefix(['1']).and_then(|rest| rest.strip_prefix(['H', 'h'])?.chars().next());
         let first = given(global.trim_start()).unwrap_or(',');
         let after = global.trim_start().splitn(if given(global.trim_start()).is_some() { 3 } else { 2 }, first).last();
         let delimiters = [first, after.and_then(|rest| given(rest.trim_start())).unwrap_or(';')];
         let globals: Vec<_> = fields(&global, delimiters).map(|field| field.0).collect();
         let number = |index: usize| Word { line: 0, text: globals.get(index - 1)? }.number().ok();
         let by_name = UNITS.iter().find(|unit| globals.get(14).is_some_and(|name| name.eq_ignore_ascii_case(unit.0)));
-        let by_flag = number(14).filter(|&flag| flag != 3.0).and_then(|flag| UNITS.get((flag as usize).checked_sub(1)?));
+        let by_flag =
+            number(14).filter(|&flag| flag != 3.0).and_then(|flag| UNITS.get((flag as usize).checked_sub(1)?));
         let scale = number(13).filter(|&scale| scale > 0.0).unwrap_or(1.0);
         let unit = by_flag.or(by_name).map(|unit| unit.1 / scale);
         Ok(Self { entries, parameters, delimiters, unit, resolution: number(19).unwrap_or(0.0).abs() })
@@ -142,7 +155,10 @@ impl<'a> File<'a> {
     }
 
     pub fn entry(&self, pointer: Pointer) -> Result<&Entry<'a>, String> {
-        self.entries.get(pointer / 2).filter(|_| pointer % 2 == 1).ok_or_else(|| format!("there is no entity {pointer}"))
+        self.entries
+            .get(pointer / 2)
+            .filter(|_| pointer % 2 == 1)
+            .ok_or_else(|| format!("there is no entity {pointer}"))
     }
 
     pub fn parameters(&self, pointer: Pointer) -> Result<Parameters, String> {
@@ -158,7 +174,9 @@ impl<'a> File<'a> {
             own.numbers.push(match text {
                 _ if is_string => f64::NAN,
                 "" => 0.0,
-                _ => Word { line: 0, text }.number().map_err(|fault| own.complaint(&format!("has a field in which {}", fault.cause)))?,
+                _ => Word { line: 0, text }
+                    .number()
+                    .map_err(|fault| own.complaint(&format!("has a field in which {}", fault.cause)))?,
             });
         }
         Ok(own)
@@ -173,8 +191,13 @@ impl<'a> File<'a> {
                 return Ok(all);
             }
             let own = self.parameters(pointer)?;
-            let rows = own.numbers.first_chunk::<12>().filter(|_| own.kind == 124).ok_or_else(|| own.complaint("is no transform"))?;
-            let [x, y, z, shift] = [0, 1, 2, 3].map(|column| DVec3::new(rows[column], rows[4 + column], rows[8 + column]));
+            let rows = own
+                .numbers
+                .first_chunk::<12>()
+                .filter(|_| own.kind == 124)
+                .ok_or_else(|| own.complaint("is no transform"))?;
+            let [x, y, z, shift] =
+                [0, 1, 2, 3].map(|column| DVec3::new(rows[column], rows[4 + column], rows[8 + column]));
             all = DAffine3::from_mat3_translation(DMat3::from_cols(x, y, z), shift) * all;
         }
         Err(format!("transform {pointer}: {TOO_DEEP}"))
@@ -186,7 +209,9 @@ impl<'a> Entry<'a> {
         let column = |text: &'a str, index: usize| text.get(8 * index..8 * index + 8).unwrap_or_default().trim();
         let number = |text: &'a str, index: usize| match column(text, index) {
             "" => Ok(0),
-            text => text.parse::<i64>().map_err(|_| Word { line: *line, text }.fault("is not a whole number, in a directory entry")),
+            text => text
+                .parse::<i64>()
+                .map_err(|_| Word { line: *line, text }.fault("is not a whole number, in a directory entry")),
         };
         let status = column(first, 8).replace(' ', "0").parse().unwrap_or(0);
         let start = (number(first, 1)?.max(1) - 1) as usize;
@@ -219,7 +244,9 @@ impl Parameters {
     /// Also for a pointer. No count can be greater than a file is long.
     pub fn count(&self, index: usize) -> Result<usize, String> {
         let value = Some(self.number(index)?).filter(|value| value.fract() == 0.0 && (0.0..=1e9).contains(value));
-        value.map(|value| value as usize).ok_or_else(|| self.complaint("has a count or a pointer that is no whole number"))
+        value
+            .map(|value| value as usize)
+            .ok_or_else(|| self.complaint("has a count or a pointer that is no whole number"))
     }
 
     pub fn point(&self, index: usize) -> Result<DVec3, String> {

@@ -48,9 +48,11 @@ impl File<'_> {
                 let (axes, [start, end]) = (frame(axis.at_share(0.0), way, None)?, profile.range);
                 let angles = [angles[0], if angles[1] - angles[0] > TAU - 1e-6 { angles[0] + TAU } else { angles[1] }];
                 let whole = Arcs::new(angles).revolve(&profile.curve()?, &axes).map_err(failed)?;
-                let geometry = Geometry::revolved(profile.path.clone(), start.midpoint(end), axes.translation, way)?;
+                let geometry =
+                    Geometry::revolved(profile.path.clone(), Some(start.midpoint(end)), axes.translation, way)?;
                 let point = move |uv: DVec2| {
-                    axes.translation + DQuat::from_axis_angle(axes.z_axis, uv.y) * (profile.path.point(uv.x) - axes.translation)
+                    axes.translation
+                        + DQuat::from_axis_angle(axes.z_axis, uv.y) * (profile.path.point(uv.x) - axes.translation)
                 };
                 Sheet { geometry: geometry.flipped_if(true), point: Box::new(point), whole: Some((whole, true)) }
             }
@@ -75,13 +77,21 @@ impl File<'_> {
                     let tangent = |way: DVec2| (base.point)(uv + 1e-5 * way) - (base.point)(uv - 1e-5 * way);
                     (base.point)(uv) + tangent(DVec2::X).cross(tangent(DVec2::Y)).normalize_or_zero() * distance
                 };
-                Sheet { geometry: base.geometry.offset(distance), point: Box::new(point), whole: base.whole.and_then(offset) }
+                Sheet {
+                    geometry: base.geometry.offset(distance),
+                    point: Box::new(point),
+                    whole: base.whole.and_then(offset),
+                }
             }
             140 => return Err(format!("surface {pointer}: {TOO_DEEP}")),
             _ => {
                 let geometry = self.analytic(&own, placement)?;
                 let (mapped, degree) = (geometry.clone(), 1f64.to_radians());
-                Sheet { geometry, point: Box::new(move |uv| mapped.point(uv, degree).unwrap_or(DVec3::NAN)), whole: None }
+                Sheet {
+                    geometry,
+                    point: Box::new(move |uv| mapped.point(uv, degree).unwrap_or(DVec3::NAN)),
+                    whole: None,
+                }
             }
         })
     }
@@ -140,9 +150,14 @@ fn bicubic(own: &Parameters) -> Result<Result<Surface, SplineError>, String> {
     let width = 3 * counts[0] + 1;
     let mut points = vec![DVec3::ZERO; width * (3 * counts[1] + 1)];
     for (i, j) in (0..counts[0]).flat_map(|i| (0..counts[1]).map(move |j| (i, j))) {
-        let (powers, steps) = (&all[48 * (i * (counts[1] + 1) + j)..], [breaks[0][i + 1] - breaks[0][i], breaks[1][j + 1] - breaks[1][j]]);
+        let (powers, steps) = (
+            &all[48 * (i * (counts[1] + 1) + j)..],
+            [breaks[0][i + 1] - breaks[0][i], breaks[1][j + 1] - breaks[1][j]],
+        );
         let term = |a: usize, b: usize| {
-            DVec3::from([0, 16, 32].map(|axis| powers[axis + 4 * b + a])) * steps[0].powi(a as i32) * steps[1].powi(b as i32)
+            DVec3::from([0, 16, 32].map(|axis| powers[axis + 4 * b + a]))
+                * steps[0].powi(a as i32)
+                * steps[1].powi(b as i32)
         };
         let rows = [0, 1, 2, 3].map(|b| from_powers([0, 1, 2, 3].map(|a| term(a, b))));
         for (a, column) in (0..4).map(|a| (a, from_powers(rows.map(|row| row[a])))) {

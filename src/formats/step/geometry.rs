@@ -86,7 +86,9 @@ impl<'f, 'a> Reader<'f, 'a> {
             Ok(Path::Conic { kind, centre: frame.translation, x: frame.x_axis * x, y: frame.y_axis * y })
         };
         let path = match own.kind {
-            "LINE" => Path::Line { origin: self.coordinates(own.reference(0)?)?, step: self.vector(own.reference(1)?)? },
+            "LINE" => {
+                Path::Line { origin: self.coordinates(own.reference(0)?)?, step: self.vector(own.reference(1)?)? }
+            }
             "CIRCLE" => conic(Conic::Ellipse, [own.number(1)?; 2])?,
             "ELLIPSE" => conic(Conic::Ellipse, [own.number(1)?, own.number(2)?])?,
             "HYPERBOLA" => conic(Conic::Hyperbola, [own.number(1)?, own.number(2)?])?,
@@ -94,9 +96,14 @@ impl<'f, 'a> Reader<'f, 'a> {
             "POLYLINE" => {
                 let points = own.list(0)?.each(|list, index| self.coordinates(list.reference(index)?))?;
                 let last = points.len().saturating_sub(1) as f64;
-                Path::Spline(spline(Knots::clamped(1, points.len()).and_then(|knots| Curve::new(knots, points)?.on_interval([0.0, last])))?)
+                Path::Spline(spline(
+                    Knots::clamped(1, points.len())
+                        .and_then(|knots| Curve::new(knots, points)?.on_interval([0.0, last])),
+                )?)
             }
-            "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => return inner.path(own.reference(0)?),
+            "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => {
+                return inner.path(own.reference(0)?);
+            }
             "TRIMMED_CURVE" => return inner.path(own.reference(0)?).map(|(path, same)| (path, same == own.flag(3))),
             "PCURVE" | "BOUNDED_PCURVE" => Path::Spline(inner.on_surface(&own)?),
             _ if own.kind.contains("COMPOSITE_CURVE") || own.kind.ends_with("BOUNDARY_CURVE") => {
@@ -140,7 +147,8 @@ impl<'f, 'a> Reader<'f, 'a> {
         let parts = Some(self.parts / list.values.len().max(1)).filter(|&parts| parts > 0).ok_or(TOO_DEEP)?;
         list.each(|list, index| {
             let segment = self.file.entity(list.reference(index)?)?;
-            let own = segment.parts().find(|part| part.values.len() > 2).ok_or_else(|| list.complaint("lacks a segment"))?;
+            let own =
+                segment.parts().find(|part| part.values.len() > 2).ok_or_else(|| list.complaint("lacks a segment"))?;
             let curve = Self { parts, ..self }.bounded(own.reference(2)?)?;
             Ok(if own.flag(1) { curve } else { curve.reversed() })
         })
@@ -196,14 +204,13 @@ impl<'f, 'a> Reader<'f, 'a> {
         Some(read())
     }
 
-    /// The path of a swept surface, with a parameter on it and whether it runs as the entity does.
-    fn profile(self, id: u64) -> Result<(Path, f64, bool), String> {
+    /// The path of a swept surface, with a parameter in its trimmed part and whether it runs as the entity does.
+    fn profile(self, id: u64) -> Result<(Path, Option<f64>, bool), String> {
         let (path, same) = self.path(id)?;
-        let inside = match self.bounded(id) {
-            Ok(part) => path.parameter(part.point(part.knots().domain()[0].midpoint(part.knots().domain()[1]))),
-            Err(_) => 0.0,
-        };
-        Ok((path, inside, same))
+        let part = (self.file.kind(id) == "TRIMMED_CURVE").then(|| self.bounded(id).ok()).flatten();
+        let middle = part.map(|part| part.point(part.knots().domain()[0].midpoint(part.knots().domain()[1])));
+        let used = middle.map(|middle| path.parameter(middle));
+        Ok((path, used, same))
     }
 
     pub fn surface(self, id: u64) -> Result<Geometry, String> {
@@ -218,14 +225,17 @@ impl<'f, 'a> Reader<'f, 'a> {
             "CYLINDRICAL_SURFACE" => Geometry::cone(frame()?, own.number(1)?, 0.0),
             "CONICAL_SURFACE" => Geometry::cone(frame()?, own.number(1)?, own.number(2)? * self.angle),
             "SPHERICAL_SURFACE" => Geometry::torus(frame()?, 0.0, own.number(1)?),
-            "TOROIDAL_SURFACE" | "DEGENERATE_TOROIDAL_SURFACE" => Geometry::torus(frame()?, own.number(1)?, own.number(2)?),
+            "TOROIDAL_SURFACE" | "DEGENERATE_TOROIDAL_SURFACE" => {
+                Geometry::torus(frame()?, own.number(1)?, own.number(2)?)
+            }
             "SURFACE_OF_LINEAR_EXTRUSION" => {
                 let (path, same) = inner.path(own.reference(0)?)?;
                 Geometry::extruded(path, self.vector(own.reference(1)?)?)?.flipped_if(!same)
             }
             "SURFACE_OF_REVOLUTION" => {
-                let ((path, inside, same), axis) = (inner.profile(own.reference(0)?)?, self.placement(own.reference(1)?)?);
-                Geometry::revolved(path, inside, axis.translation, axis.z_axis)?.flipped_if(!same)
+                let ((path, used, same), axis) =
+                    (inner.profile(own.reference(0)?)?, self.placement(own.reference(1)?)?);
+                Geometry::revolved(path, used, axis.translation, axis.z_axis)?.flipped_if(!same)
             }
             "OFFSET_SURFACE" => inner.surface(own.reference(0)?)?.offset(own.number(1)?),
             "RECTANGULAR_TRIMMED_SURFACE" => inner.surface(own.reference(0)?)?.flipped_if(own.flag(5) != own.flag(6)),
@@ -239,7 +249,8 @@ impl<'f, 'a> Reader<'f, 'a> {
 fn b_spline<'e, 'a>(entity: &'e Entity<'a>, what: &str, count: usize) -> Option<(Fields<'e, 'a>, Fields<'e, 'a>)> {
     let is_form = |part: &Fields| {
         let start = part.kind.strip_suffix("_WITH_KNOTS").unwrap_or(part.kind).strip_suffix(what);
-        matches!(start, Some("BEZIER_" | "UNIFORM_" | "QUASI_UNIFORM_")) || (start.is_some() && part.kind.ends_with("KNOTS"))
+        matches!(start, Some("BEZIER_" | "UNIFORM_" | "QUASI_UNIFORM_"))
+            || (start.is_some() && part.kind.ends_with("KNOTS"))
     };
     let common = entity.parts().find(|part| part.kind.strip_prefix("B_SPLINE_") == Some(what));
     match (common.map(|common| common.after(common.values.len().saturating_sub(count))), entity.parts().find(is_form)) {
@@ -256,8 +267,11 @@ fn knots(form: &Fields, places: [usize; 2], degree: usize, points: usize) -> Res
     let indices = (0..=points + degree).map(|index| index as f64);
     let (first, spans) = (degree as f64, (points - degree) as f64);
     let values: Vec<_> = if form.kind.ends_with("KNOTS") {
-        let (counts, values) = (form.list(places[0])?.each(Fields::count)?, form.list(places[1])?.each(Fields::number)?);
-        if counts.len() != values.len() || counts.iter().fold(0, |sum, &count| count.saturating_add(sum)) != points + degree + 1 {
+        let (counts, values) =
+            (form.list(places[0])?.each(Fields::count)?, form.list(places[1])?.each(Fields::number)?);
+        if counts.len() != values.len()
+            || counts.iter().fold(0, |sum, &count| count.saturating_add(sum)) != points + degree + 1
+        {
             return Err(form.complaint("has knots that do not go with its control points"));
         }
         counts.into_iter().zip(values).flat_map(|(count, value)| std::iter::repeat_n(value, count)).collect()

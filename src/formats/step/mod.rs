@@ -27,7 +27,11 @@ pub(super) fn recognises(text: &str) -> bool {
 
 pub(super) fn read(text: &str, stitch: Option<f64>) -> Result<Model, Fault> {
     let start = start(text).unwrap_or(0);
-    let text = if text.as_bytes()[start..].starts_with(OPENING) { Cow::Borrowed(text) } else { text.to_ascii_uppercase().into() };
+    let text = if text.as_bytes()[start..].starts_with(OPENING) {
+        Cow::Borrowed(text)
+    } else {
+        text.to_ascii_uppercase().into()
+    };
     let assembly = products::Products::read(&syntax::File::index(&text, start)?).map_err(Fault::whole)?;
     assembly.into_model(stitch)
 }

@@ -69,7 +69,8 @@ impl<'f, 'a> Products<'f, 'a> {
 
     /// The entity that some fields, each of the entity before, lead to.
     fn follow(&self, id: u64, fields: &[usize]) -> Option<Entity<'a>> {
-        let step = |entity: Entity<'a>, &index: &usize| self.file.entity(entity.parts().next()?.reference(index).ok()?).ok();
+        let step =
+            |entity: Entity<'a>, &index: &usize| self.file.entity(entity.parts().next()?.reference(index).ok()?).ok();
         fields.iter().try_fold(self.file.entity(id).ok()?, step)
     }
 
@@ -77,7 +78,9 @@ impl<'f, 'a> Products<'f, 'a> {
     fn find_owners(&mut self) -> Vec<u64> {
         let mut owned = Vec::new();
         for id in self.ids(|kind| kind == "SHAPE_DEFINITION_REPRESENTATION") {
-            let definition = self.follow(id, &[0, 2]).filter(|own| own.main().kind.starts_with("PRODUCT_DEFINITION") && own.main().kind != "PRODUCT_DEFINITION_SHAPE");
+            let definition = self.follow(id, &[0, 2]).filter(|own| {
+                own.main().kind.starts_with("PRODUCT_DEFINITION") && own.main().kind != "PRODUCT_DEFINITION_SHAPE"
+            });
             let (Some(definition), Some(shape)) = (definition, self.follow(id, &[1])) else { continue };
             let product = self.follow(definition.id, &[2, 2]);
             let name = product.and_then(|own| own.main().text(0).filter(|name| !name.is_empty()).or(Some(own.name())));
@@ -99,15 +102,22 @@ impl<'f, 'a> Products<'f, 'a> {
 
     fn find_relationships(&mut self) -> Result<(), String> {
         let uses = self.ids(|kind| kind == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION").into_iter();
-        let wholes: FxHashMap<_, _> = uses.filter_map(|id| Some((self.follow(id, &[0])?.id, self.follow(id, &[1, 2, 3])?.id))).collect();
+        let wholes: FxHashMap<_, _> =
+            uses.filter_map(|id| Some((self.follow(id, &[0])?.id, self.follow(id, &[1, 2, 3])?.id))).collect();
         let finder = memchr::memmem::Finder::new("WITH_TRANSFORMATION");
         let is_wanted = |&&(_, kind, text): &&(u64, &str, &str)| match kind {
             "" => finder.find(text.as_bytes()).is_some(),
-            _ => kind == "SHAPE_REPRESENTATION_RELATIONSHIP" || kind == "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION",
+            _ => {
+                kind == "SHAPE_REPRESENTATION_RELATIONSHIP" || kind == "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION"
+            }
         };
         for record in self.file.records().iter().filter(is_wanted) {
             let mut ids = Vec::new();
-            self.file.entity(record.0)?.parts().flat_map(|part| part.values).for_each(|value| value.references(&mut ids));
+            self.file
+                .entity(record.0)?
+                .parts()
+                .flat_map(|part| part.values)
+                .for_each(|value| value.references(&mut ids));
             match ids[..] {
                 [a, b] => self.alias(a, b),
                 [a, b, transformation] => {
@@ -130,7 +140,8 @@ impl<'f, 'a> Products<'f, 'a> {
         self.nodes.insert(representation, node);
         while let Some(member) = members.get(next) {
             let others = self.aliases.get(member).into_iter().flatten();
-            members.extend(others.filter(|&&other| self.nodes.insert(other, node).is_none()).copied().collect::<Vec<_>>());
+            members
+                .extend(others.filter(|&&other| self.nodes.insert(other, node).is_none()).copied().collect::<Vec<_>>());
             next += 1;
         }
         let name = members.iter().find_map(|member| self.owners.get(member)).map(|owner| owner.1.clone());
@@ -174,9 +185,14 @@ impl<'f, 'a> Products<'f, 'a> {
         let mut children = Vec::new();
         for item in items.into_iter().filter(|&item| self.file.kind(item) == "MAPPED_ITEM") {
             let (mapped, lacking) = (self.file.entity(item)?, || format!("#{item} maps nothing"));
-            let [origin, part] = [0, 1].map(|field| self.follow(item, &[1, field]).map(|entity| entity.id).ok_or_else(lacking));
+            let [origin, part] =
+                [0, 1].map(|field| self.follow(item, &[1, field]).map(|entity| entity.id).ok_or_else(lacking));
             let (origin, part) = (origin?, part?);
-            children.push((part, self.placement(mapped.main().reference(1)?, id)? * self.placement(origin, part)?.inverse(), item));
+            children.push((
+                part,
+                self.placement(mapped.main().reference(1)?, id)? * self.placement(origin, part)?.inverse(),
+                item,
+            ));
         }
         for (part, transformation, is_turned) in self.placed.remove(&id).unwrap_or_default() {
             let entity = self.file.entity(transformation)?;
@@ -189,7 +205,8 @@ impl<'f, 'a> Products<'f, 'a> {
             children.push((part, placement, transformation));
         }
         for (part, placement, item) in children {
-            let child = Child { node: self.node(part), placement, colour: self.colours.of(item).or(self.colours.of(part)) };
+            let child =
+                Child { node: self.node(part), placement, colour: self.colours.of(item).or(self.colours.of(part)) };
             self.assembly.nodes[node].children.push(child);
         }
         Ok(())
@@ -202,17 +219,25 @@ impl<'f, 'a> Products<'f, 'a> {
             if !self.items.contains_key(&item) {
                 let (kind, first) = (self.file.kind(item), self.listings.len());
                 let listings = match is_face(kind) {
-                    true => vec![Listing { faces: faces.iter().map(|&&face| (face, false, None)).collect(), is_void: false, is_open: true }],
+                    true => vec![Listing {
+                        faces: faces.iter().map(|&&face| (face, false, None)).collect(),
+                        is_void: false,
+                        is_open: true,
+                    }],
                     false => reader.listings(item, &self.colours).transpose()?.unwrap_or_default(),
                 };
                 self.left_out.extend(match kind {
-                    _ if kind.starts_with("TESSELLATED") || kind.contains("TRIANGULATED") => Some("triangles that stand for a shape"),
+                    _ if kind.starts_with("TESSELLATED") || kind.contains("TRIANGULATED") => {
+                        Some("triangles that stand for a shape")
+                    }
                     "GEOMETRIC_CURVE_SET" | "EDGE_BASED_WIREFRAME_MODEL" => Some("curves that bound no face"),
                     "CSG_SOLID" | "EXTRUDED_AREA_SOLID" | "REVOLVED_AREA_SOLID" => Some("solids that have no faces"),
                     _ => None,
                 });
                 let name = self.file.entity(item)?.name();
-                self.listings.extend(listings.into_iter().filter(|own| !own.faces.is_empty()).map(|own| (own, units, name.clone())));
+                self.listings.extend(
+                    listings.into_iter().filter(|own| !own.faces.is_empty()).map(|own| (own, units, name.clone())),
+                );
                 self.items.insert(item, first..self.listings.len());
             }
             self.assembly.nodes[node].bodies.extend(self.items[&item].clone());
@@ -227,7 +252,9 @@ impl<'f, 'a> Products<'f, 'a> {
             node.bodies.sort_unstable();
             node.bodies.dedup();
             let unit = |listing: usize| self.listings[listing].1.length;
-            let groups = node.bodies.chunk_by(|&a, &b| self.listings[a].0.is_open && self.listings[b].0.is_open && unit(a) == unit(b));
+            let groups = node
+                .bodies
+                .chunk_by(|&a, &b| self.listings[a].0.is_open && self.listings[b].0.is_open && unit(a) == unit(b));
             let number = |group: &[usize]| {
                 *known.entry(group.to_vec()).or_insert_with(|| {
                     members.push(group.to_vec());
@@ -237,11 +264,18 @@ impl<'f, 'a> Products<'f, 'a> {
             node.bodies = groups.map(number).collect();
         }
         let body = |members: &Vec<usize>| {
-            let read = |&listing: &usize| Reader::new(self.file, self.listings[listing].1.angle).brep(&self.listings[listing].0, &self.colours);
+            let read = |&listing: &usize| {
+                Reader::new(self.file, self.listings[listing].1.angle).brep(&self.listings[listing].0, &self.colours)
+            };
             let ((mut brep, is_loose), (_, units, name)) = (read(&members[0]), &self.listings[members[0]]);
             members[1..].par_iter().map(read).collect::<Vec<_>>().into_iter().for_each(|other| brep.append(other.0));
             brep.resolution = units.resolution;
-            Body { brep, needs_sewing: is_loose || members.len() > 1, unit: units.length.unwrap_or(1.0), name: name.clone() }
+            Body {
+                brep,
+                needs_sewing: is_loose || members.len() > 1,
+                unit: units.length.unwrap_or(1.0),
+                name: name.clone(),
+            }
         };
         self.assembly.bodies = members.par_iter().map(body).collect();
 

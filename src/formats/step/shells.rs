@@ -30,7 +30,15 @@ struct Edge {
 }
 
 pub(super) fn is_face(kind: &str) -> bool {
-    matches!(kind, "ADVANCED_FACE" | "FACE_SURFACE" | "FACE" | "ORIENTED_FACE" | "CURVE_BOUNDED_SURFACE" | "RECTANGULAR_TRIMMED_SURFACE")
+    matches!(
+        kind,
+        "ADVANCED_FACE"
+            | "FACE_SURFACE"
+            | "FACE"
+            | "ORIENTED_FACE"
+            | "CURVE_BOUNDED_SURFACE"
+            | "RECTANGULAR_TRIMMED_SURFACE"
+    )
 }
 
 impl Reader<'_, '_> {
@@ -45,7 +53,8 @@ impl Reader<'_, '_> {
         let is = |kinds: &[&str]| entity.parts().any(|part| kinds.contains(&part.kind));
         let is_solid = is(&["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP"]);
         if is(&["GEOMETRIC_SET"]) {
-            let is_surface = |&id: &u64| is_face(self.file.kind(id)) || self.surface(id).is_ok_and(|own| own.domain().is_some());
+            let is_surface =
+                |&id: &u64| is_face(self.file.kind(id)) || self.surface(id).is_ok_and(|own| own.domain().is_some());
             let faces = members.into_iter().filter(is_surface).map(|face| (face, false, colour)).collect();
             return Some(Ok(vec![Listing { faces, is_void: false, is_open: true }]));
         }
@@ -54,15 +63,28 @@ impl Reader<'_, '_> {
         } else if !is_solid && !is(&["SHELL_BASED_SURFACE_MODEL", "FACE_BASED_SURFACE_MODEL"]) {
             return None;
         }
-        let outer = entity.part("MANIFOLD_SOLID_BREP").and_then(|part| part.values.last()?.reference()).or(members.first().copied());
+        let outer = entity
+            .part("MANIFOLD_SOLID_BREP")
+            .and_then(|part| part.values.last()?.reference())
+            .or(members.first().copied());
         let listing = |shell: u64| {
             let faces = self.faces_of(shell, false, colour, colours)?;
-            Ok(Listing { faces, is_void: is_solid && Some(shell) != outer, is_open: !is_solid && self.file.kind(shell) != "CLOSED_SHELL" })
+            Ok(Listing {
+                faces,
+                is_void: is_solid && Some(shell) != outer,
+                is_open: !is_solid && self.file.kind(shell) != "CLOSED_SHELL",
+            })
         };
         Some(members.into_iter().map(listing).collect())
     }
 
-    fn faces_of(self, shell: u64, is_turned: bool, colour: Option<[u8; 3]>, colours: &Colours) -> Result<Vec<(u64, bool, Option<[u8; 3]>)>, String> {
+    fn faces_of(
+        self,
+        shell: u64,
+        is_turned: bool,
+        colour: Option<[u8; 3]>,
+        colours: &Colours,
+    ) -> Result<Vec<(u64, bool, Option<[u8; 3]>)>, String> {
         let (entity, colour) = (self.file.entity(shell)?, colours.of(shell).or(colour));
         let own = entity.main();
         if own.kind.starts_with("ORIENTED_") {
@@ -116,7 +138,8 @@ impl Reader<'_, '_> {
     fn face(self, id: u64) -> Result<(BrepFace, Vec<Bound>), String> {
         let entity = self.file.entity(id)?;
         let own = entity.main();
-        let made = |geometry, reversed: Option<bool>| BrepFace { is_oriented: true, reversed, ..BrepFace::new(id, geometry) };
+        let made =
+            |geometry, reversed: Option<bool>| BrepFace { is_oriented: true, reversed, ..BrepFace::new(id, geometry) };
         match own.kind {
             "ORIENTED_FACE" => {
                 let (face, bounds) = self.deeper()?.face(own.reference(1)?)?;
@@ -134,7 +157,8 @@ impl Reader<'_, '_> {
                 let geometry = self.surface(id)?;
                 let mut bounds = Vec::new();
                 if own.kind == "CURVE_BOUNDED_SURFACE" {
-                    bounds = own.list(1)?.each(|list, index| self.segments(list.reference(index)?).map(Bound::Curves))?;
+                    bounds =
+                        own.list(1)?.each(|list, index| self.segments(list.reference(index)?).map(Bound::Curves))?;
                 }
                 if own.kind != "CURVE_BOUNDED_SURFACE" || own.flag(2) {
                     bounds.insert(0, Bound::Curves(self.natural_border(&own, &geometry)?));
@@ -159,7 +183,9 @@ impl Reader<'_, '_> {
         let bound = self.file.entity(id)?;
         let (path, as_given) = (self.file.entity(bound.main().reference(0)?)?, bound.main().flag(1) == same_sense);
         let own = path.main();
-        let list = || own.list(0)?.each(Fields::reference).map(|ids| if as_given { ids } else { ids.into_iter().rev().collect() });
+        let list = || {
+            own.list(0)?.each(Fields::reference).map(|ids| if as_given { ids } else { ids.into_iter().rev().collect() })
+        };
         match own.kind {
             "VERTEX_LOOP" => Ok(Bound::Edges(Vec::new())),
             "POLY_LOOP" => {

@@ -18,10 +18,13 @@ impl Colours {
         let (mut colours, mut known) = (Self::default(), FxHashMap::default());
         // Those that override come last.
         for kind in ["STYLED_ITEM", "OVER_RIDING_STYLED_ITEM"] {
-            for entity in file.records().iter().filter(|record| record.1 == kind).flat_map(|record| file.entity(record.0)) {
+            for entity in
+                file.records().iter().filter(|record| record.1 == kind).flat_map(|record| file.entity(record.0))
+            {
                 let mut styles = Vec::new();
                 entity.main().values.iter().take(1).for_each(|value| value.references(&mut styles));
-                let found = styles.into_iter().find_map(|style| *known.entry(style).or_insert_with(|| of_style(file, style)));
+                let found =
+                    styles.into_iter().find_map(|style| *known.entry(style).or_insert_with(|| of_style(file, style)));
                 colours.0.extend(entity.main().reference(1).ok().zip(found));
             }
         }

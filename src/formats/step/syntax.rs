@@ -10,7 +10,8 @@ use crate::formats::text::{Fault, Word, quoted};
 const IN_WORDS: [bool; 256] = {
     let (mut all, mut byte) = ([false; 256], 0u8);
     while byte < 128 {
-        all[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'+' | b'-' | b'.' | b'!' | b'\r' | b'\n');
+        all[byte as usize] =
+            byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'+' | b'-' | b'.' | b'!' | b'\r' | b'\n');
         byte += 1;
     }
     all
@@ -329,7 +330,11 @@ impl<'e, 'a> Fields<'e, 'a> {
     }
 
     pub fn list(&self, index: usize) -> Result<Self, String> {
-        self.get(index, "a list", |value| if let Value::List(values) = value { Some(Self { values, ..*self }) } else { None })
+        self.get(
+            index,
+            "a list",
+            |value| if let Value::List(values) = value { Some(Self { values, ..*self }) } else { None },
+        )
     }
 
     /// `read` applied to each index.
@@ -345,7 +350,10 @@ impl<'e, 'a> Fields<'e, 'a> {
 fn unescaped(spelt: &str) -> String {
     let (spelt, mut text) = (spelt.replace(['\r', '\n'], "").replace("''", "'"), String::new());
     let codes = |hex: &str, width: usize| -> Vec<u32> {
-        hex.as_bytes().chunks(width).filter_map(|code| u32::from_str_radix(str::from_utf8(code).ok()?, 16).ok()).collect()
+        hex.as_bytes()
+            .chunks(width)
+            .filter_map(|code| u32::from_str_radix(str::from_utf8(code).ok()?, 16).ok())
+            .collect()
     };
     let mut rest = &spelt[..];
     while let Some((before, after)) = rest.split_once('\\') {

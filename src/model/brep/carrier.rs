@@ -139,7 +139,8 @@ impl Carrier {
     /// Whether the surface has no ends, and these points of seams reach from pole to pole or right round it.
     pub fn is_closed_by(&self, seams: impl Iterator<Item = DVec3>) -> bool {
         let places = Bounds::around(seams.map(|point| self.foot(point, None, self.reach).uv.extend(0.0)));
-        let spans = |axis: usize| places.max[axis] - places.min[axis] > 0.7 * (self.limits[axis][1] - self.limits[axis][0]);
+        let spans =
+            |axis: usize| places.max[axis] - places.min[axis] > 0.7 * (self.limits[axis][1] - self.limits[axis][0]);
         match self.poles.iter().flatten().count() {
             2.. => self.periods != DVec2::ZERO && spans(usize::from(self.periods.y == 0.0)),
             _ => self.periods.min_element() > 0.0 && spans(0) && spans(1),
@@ -153,7 +154,9 @@ impl Carrier {
                 let edge = Curve::bezier(ranges[0].map(|u| frame.translation + frame.x_axis * u))?;
                 Surface::extruded(&edge.on_interval(ranges[0])?, frame.y_axis, ranges[1])
             }
-            Locator::Turned(frame, profile) => Arcs::new(ranges[0]).revolve(&profile.path(frame).part(ranges[1])?, frame),
+            Locator::Turned(frame, profile) => {
+                Arcs::new(ranges[0]).revolve(&profile.path(frame).part(ranges[1])?, frame)
+            }
             Locator::Spline(surface, _) => Ok(surface.clone()),
         }
     }
@@ -173,7 +176,9 @@ impl Locator {
     fn foot(&self, point: DVec3, hint: Option<DVec2>, enough: f64) -> Foot {
         let local = |frame: &DAffine3| frame.matrix3.transpose() * (point - frame.translation);
         match self {
-            Self::Plane(frame) => Foot { uv: local(frame).truncate(), pace: DVec2::ONE, distance: local(frame).z.abs() },
+            Self::Plane(frame) => {
+                Foot { uv: local(frame).truncate(), pace: DVec2::ONE, distance: local(frame).z.abs() }
+            }
             Self::Turned(frame, profile) => {
                 let local = local(frame);
                 let flat = DVec2::new(local.truncate().length(), local.z);
@@ -183,7 +188,11 @@ impl Locator {
                         (profile.parameter(flat), flat.with_x(flat.x - distance).length() - radius, radius)
                     }
                 };
-                Foot { uv: DVec2::new(local.y.atan2(local.x), v), pace: DVec2::new(flat.x, pace), distance: distance.abs() }
+                Foot {
+                    uv: DVec2::new(local.y.atan2(local.x), v),
+                    pace: DVec2::new(flat.x, pace),
+                    distance: distance.abs(),
+                }
             }
             Self::Spline(_, inverse) => inverse.foot(point, hint, enough),
         }

@@ -9,8 +9,8 @@ use super::BrepEdge;
 use super::leg::{Leg, Node, Places, cycles};
 use super::survey::Survey;
 use super::track::outer_of;
-use crate::model::panel::side_curve;
 use crate::model::Side;
+use crate::model::panel::side_curve;
 
 const OPEN_BORDER: &str = "its edges do not close round it on its surface";
 
@@ -121,10 +121,11 @@ impl Clipper<'_> {
     fn note_corner(&mut self, uv: DVec2) {
         let stops = self.line(0, uv.x).and_then(|line| self.stops.get(&line));
         let known = stops.and_then(|stops| stops.iter().find(|stop| stop.0 == uv.y)).map(|stop| stop.1);
-        let vertex = known.or(self.pole_at(uv).and_then(|pole| self.pole_vertices[pole as usize])).unwrap_or_else(|| {
-            self.done.vertices.push(self.survey.surface.point(uv));
-            OWN + self.done.vertices.len() - 1
-        });
+        let vertex =
+            known.or(self.pole_at(uv).and_then(|pole| self.pole_vertices[pole as usize])).unwrap_or_else(|| {
+                self.done.vertices.push(self.survey.surface.point(uv));
+                OWN + self.done.vertices.len() - 1
+            });
         self.note(Node { vertex, uv });
     }
 
@@ -161,7 +162,14 @@ impl Clipper<'_> {
             let areas: Vec<_> = cycles(&legs).iter().map(|cycle| cycle.1).collect();
             outer_of(&areas, |index| areas[index] > 0.0).is_none_or(|outer| areas[outer] <= 0.0)
         };
-        let idle = if least == most && (self.survey.closed.contains(&true) || self.survey.lines.iter().any(|lines| lines.len() > 2)) && is_holed() { least - 1 } else { least };
+        let idle = if least == most
+            && (self.survey.closed.contains(&true) || self.survey.lines.iter().any(|lines| lines.len() > 2))
+            && is_holed()
+        {
+            least - 1
+        } else {
+            least
+        };
         self.done.legs.extend(legs);
         stretches.retain(|stretch| stretch.3 > idle);
         for &(side, place, nodes, _) in &stretches {

@@ -59,7 +59,11 @@ impl Survey {
         };
         // No step bulges by more than its length.
         let length = (b.foot.uv - a.foot.uv).abs().dot(a.foot.pace) / a.foot.pace.max(b.foot.pace)[axis];
-        if halvings < MOST_HALVINGS && a.t < t && t < b.t && is_near(length.min(self.ranges[axis][1] - self.ranges[axis][0])) {
+        if halvings < MOST_HALVINGS
+            && a.t < t
+            && t < b.t
+            && is_near(length.min(self.ranges[axis][1] - self.ranges[axis][0]))
+        {
             let middle = self.carrier.sample_between(curve, [a, b], t);
             let bulge = (middle.foot.uv[axis] - from.midpoint(to)).abs();
             if bulge > self.snap[axis].max((to - from).abs() / 8.0) && is_near(2.0 * bulge) {
@@ -78,11 +82,24 @@ impl Survey {
             // Where it reaches and leaves a line that it runs along, or else where it only meets it.
             let progress = (samples[last].foot.uv - samples[first].foot.uv).abs() / self.snap;
             let ends = if progress[1 - axis] > ALONG { vec![first, last] } else { vec![first.midpoint(last)] };
-            let is_inside = |index: &usize| if ends.len() == 2 { *index > 0 && index + 1 < samples.len() } else { first > 0 && last + 1 < samples.len() };
-            found.extend(ends.iter().copied().filter(|index| level % 2 == 0 && is_inside(index)).map(|index| samples[index].t));
+            let is_inside = |index: &usize| {
+                if ends.len() == 2 {
+                    *index > 0 && index + 1 < samples.len()
+                } else {
+                    first > 0 && last + 1 < samples.len()
+                }
+            };
+            found.extend(
+                ends.iter().copied().filter(|index| level % 2 == 0 && is_inside(index)).map(|index| samples[index].t),
+            );
             if let Some(&next) = levels.get(last + 1) {
-                let over = (level.min(next) + 1..level.max(next)).filter(|level| level % 2 == 0).take(self.lines[axis].len());
-                found.extend(over.map(|level| self.root(curve, axis, [samples[last], samples[last + 1]], self.line(axis, level))));
+                let over =
+                    (level.min(next) + 1..level.max(next)).filter(|level| level % 2 == 0).take(self.lines[axis].len());
+                found.extend(
+                    over.map(|level| {
+                        self.root(curve, axis, [samples[last], samples[last + 1]], self.line(axis, level))
+                    }),
+                );
             }
             first = last + 1;
         }

@@ -21,6 +21,8 @@ pub(crate) struct Geometry {
     pub(super) shape: Shape,
     /// Whether the file's normal is opposite to that of the shape.
     pub(super) is_flipped: bool,
+    /// Whether it covers the shape twice, once with each normal, as a whole circle does a sphere.
+    pub(super) is_doubled: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -54,7 +56,7 @@ pub(crate) fn frame(origin: DVec3, z: DVec3, x: Option<DVec3>) -> Result<DAffine
 
 impl From<Shape> for Geometry {
     fn from(shape: Shape) -> Self {
-        Self { shape, is_flipped: false }
+        Self { shape, is_flipped: false, is_doubled: false }
     }
 }
 
@@ -96,9 +98,14 @@ impl Geometry {
         })
     }
 
-    /// The path's parameter is v. `inside` is one at which the surface is used.
-    pub fn revolved(path: Path, inside: f64, origin: DVec3, axis: DVec3) -> Result<Self, String> {
-        let point = path.point(inside) - origin;
+    /// The path's parameter is v. `used` is one at which the surface is used, if that is known.
+    pub fn revolved(path: Path, used: Option<f64>, origin: DVec3, axis: DVec3) -> Result<Self, String> {
+        let point = [used.unwrap_or(0.0), 1.0].map(|t| path.point(t) - origin);
+        let point = if point[0].cross(axis).length() > ALIGNED * point[0].length() * axis.length() {
+            point[0]
+        } else {
+            point[1]
+        };
         let own = frame(origin, axis, Some(point))?;
         let (local, size) = (|way: DVec3| own.matrix3.transpose() * way, point.length());
         let is_in_plane = |way: DVec3, size: f64| local(way).y.abs() <= ALIGNED * size;
@@ -113,12 +120,14 @@ impl Geometry {
                 }
             }
             Path::Conic { kind: Conic::Ellipse, centre, x, y }
-                if is_circle(x, y) && [x, y, centre - origin].iter().all(|&way| is_in_plane(way, size + x.length())) =>
+                if is_circle(x, y)
+                    && [x, y, centre - origin].iter().all(|&way| is_in_plane(way, size + x.length())) =>
             {
                 let DVec2 { x: distance, y: height } = flat(centre - origin);
                 let distance = if distance.abs() <= ALIGNED * (size + x.length()) { 0.0 } else { distance };
                 let level = DAffine3 { translation: origin + own.z_axis * height, ..own };
-                Self::torus(level, distance, x.length()).flipped_if(flat(x).perp_dot(flat(y)) < 0.0)
+                let torus = Self::torus(level, distance, x.length()).flipped_if(flat(x).perp_dot(flat(y)) < 0.0);
+                Self { is_doubled: used.is_none() && distance == 0.0, ..torus }
             }
             _ => Shape::Revolved(path, own).into(),
         })
@@ -172,15 +181,22 @@ impl Geometry {
 
     /// At the parameters that STEP gives it, with `angle` radians in each unit of an angle.
     pub fn point(&self, uv: DVec2, angle: f64) -> Option<DVec3> {
-        let on_path = |path: &Path, t: f64| path.point(if let Path::Conic { kind: Conic::Ellipse, .. } = path { t * angle } else { t });
+        let on_path = |path: &Path, t: f64| {
+            path.point(if let Path::Conic { kind: Conic::Ellipse, .. } = path { t * angle } else { t })
+        };
         Some(match &self.shape {
             Shape::Plane(frame) => frame.transform_point3(uv.extend(0.0)),
             Shape::Turned(frame, profile) => {
-                let flat = profile.point(if let Profile::Line { heading, .. } = profile { uv.y / heading.y } else { uv.y * angle });
+                let flat = profile.point(if let Profile::Line { heading, .. } = profile {
+                    uv.y / heading.y
+                } else {
+                    uv.y * angle
+                });
                 frame.transform_point3((DVec2::from_angle(uv.x * angle) * flat.x).extend(flat.y))
             }
             Shape::Revolved(path, frame) => {
-                frame.translation + DQuat::from_axis_angle(frame.z_axis, uv.x * angle) * (on_path(path, uv.y) - frame.translation)
+                frame.translation
+                    + DQuat::from_axis_angle(frame.z_axis, uv.x * angle) * (on_path(path, uv.y) - frame.translation)
             }
             Shape::Spline(surface) => surface.point(uv),
             Shape::Extruded(path, step) => on_path(path, uv.x) + step * uv.y,
@@ -236,7 +252,8 @@ impl Shape {
             Self::Spline(surface) => Ok(surface.clone()),
             Self::Extruded(path, way) => path.part(path.range_near(centre, radius)).and_then(|curve| {
                 let way = &way.normalize();
-                let heights = Bounds::around(curve.points().iter().map(|point| DVec3::splat((centre - point).dot(*way))));
+                let heights =
+                    Bounds::around(curve.points().iter().map(|point| DVec3::splat((centre - point).dot(*way))));
                 Surface::extruded(&curve, *way, [heights.min.x - radius, heights.max.x + radius])
             }),
             Self::Revolved(path, frame) => revolved(path, frame),

@@ -25,7 +25,8 @@ impl Brep {
         let finest = FINEST * self.size();
         self.close_loops(finest);
         self.close_slivers(finest);
-        let stations: Vec<_> = self.edges.par_iter().with_min_len(64).map(|edge| edge.stations(&self.vertices)).collect();
+        let stations: Vec<_> =
+            self.edges.par_iter().with_min_len(64).map(|edge| edge.stations(&self.vertices)).collect();
         let survey = |face: &BrepFace| Survey::new(&self, face, &stations).map(|mut own| (own.cuts(&self), own));
         let surveys: Vec<_> = self.faces.par_iter().map(survey).collect();
         drop(stations);
@@ -33,7 +34,8 @@ impl Brep {
         let parts = self.cut_edges(cuts.collect());
 
         let finish = |(index, (survey, given)): (usize, (Result<(_, Survey), Loss>, &BrepFace))| {
-            let made = survey.and_then(|(_, survey)| Ok((survey.clip(&self.edges, &parts).map_err(Loss::Fault)?, survey)));
+            let made =
+                survey.and_then(|(_, survey)| Ok((survey.clip(&self.edges, &parts).map_err(Loss::Fault)?, survey)));
             let (mut face, made) = match made {
                 Ok((clipped, survey)) => {
                     let panels = panels(FaceId(index as u32), &survey, &clipped);
@@ -47,7 +49,11 @@ impl Brep {
                 Err(loss) => {
                     let edges = given.loops.iter().flatten().flat_map(|used| &self.edges[parts[used.edge].clone()]);
                     let outline: Vec<_> = edges.map(|edge| edge.curve.clone()).collect();
-                    let place = outline.first().map(|curve| curve.ends()[0]).or(self.vertices.first().copied()).unwrap_or_default();
+                    let place = outline
+                        .first()
+                        .map(|curve| curve.ends()[0])
+                        .or(self.vertices.first().copied())
+                        .unwrap_or_default();
                     let face = match loss {
                         Loss::Fault(cause) => Face::unreadable(cause, place, outline),
                         Loss::Sliver => Face { is_sliver: true, ..Surface::speck(place).into() },
@@ -81,7 +87,9 @@ impl Brep {
             let [start, end] = edge.curve.knots().domain();
             for &((_, t), _) in cuts {
                 let (point, before) = (edge.curve.point(t), stops.last().map_or(start, |stop| stop.0));
-                let is_apart = |other: f64| [other, other.midpoint(t)].iter().any(|&s| edge.curve.point(s).distance(point) > reach);
+                let is_apart = |other: f64| {
+                    [other, other.midpoint(t)].iter().any(|&s| edge.curve.point(s).distance(point) > reach)
+                };
                 if before < t && t < end && is_apart(before) && is_apart(end) {
                     self.vertices.push(point);
                     stops.push((t, self.vertices.len() - 1));
@@ -121,7 +129,14 @@ impl Brep {
                         EdgeId(numbers[&key] as u32)
                     });
                     let (course, start) = (leg.course.clone(), vertex(leg.nodes[0].vertex));
-                    panel.border.push(EdgeUse { course, run: leg.run, start, edge, forward: leg.forward, own_curve: None });
+                    panel.border.push(EdgeUse {
+                        course,
+                        run: leg.run,
+                        start,
+                        edge,
+                        forward: leg.forward,
+                        own_curve: None,
+                    });
                 }
                 topology.panels.push(panel);
             }

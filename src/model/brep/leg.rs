@@ -97,7 +97,8 @@ impl Survey {
             around => self.carrier.sample_between(curve, around, t),
         };
         let inner = track.samples.iter().filter(|sample| range[0] < sample.t && sample.t < range[1]).copied();
-        let mut samples: SmallVec<[Sample; 16]> = [at(range[0])].into_iter().chain(inner).chain([at(range[1])]).collect();
+        let mut samples: SmallVec<[Sample; 16]> =
+            [at(range[0])].into_iter().chain(inner).chain([at(range[1])]).collect();
         if samples.len() == 2 && curve.points().len() > 2 {
             samples.insert(1, at(range[0].midpoint(range[1])));
         }
@@ -140,7 +141,8 @@ impl Survey {
             && if is_plane { curve.points().len() == 2 } else { is_steady(&at(mix(range[0], range[1], 0.21))) };
         let (forward, uvs) = (track.used.forward, ends.map(|node| node.uv));
         let (nodes, run) = if forward { (ends, range) } else { ([ends[1], ends[0]], [range[1], range[0]]) };
-        let is_on = |side: &Side| uvs.iter().all(|uv| uv[1 - side.along()] == [low, high][side.end()][1 - side.along()]);
+        let is_on =
+            |side: &Side| uvs.iter().all(|uv| uv[1 - side.along()] == [low, high][side.end()][1 - side.along()]);
         if let Some(side) = side.filter(|side| is_straight && is_on(side)) {
             return Ok(Leg::along_side(cell, side, nodes, Some(index), forward));
         }
@@ -179,6 +181,10 @@ impl Survey {
                 side = Side::ALL.into_iter().find(|side| side.outward()[axis] == -left);
             }
         }
-        if shift.is_finite() { Ok((cell, shift, side)) } else { Err("its edges cannot be followed on its surface".into()) }
+        if shift.is_finite() {
+            Ok((cell, shift, side))
+        } else {
+            Err("its edges cannot be followed on its surface".into())
+        }
     }
 }

@@ -72,7 +72,16 @@ pub(crate) struct BrepFace {
 
 impl BrepFace {
     pub fn new(entity: u64, geometry: Result<Geometry, String>) -> Self {
-        Self { entity, geometry, loops: Vec::new(), is_oriented: false, reversed: None, colour: None, group: 0, is_speck: false }
+        Self {
+            entity,
+            geometry,
+            loops: Vec::new(),
+            is_oriented: false,
+            reversed: None,
+            colour: None,
+            group: 0,
+            is_speck: false,
+        }
     }
 }
 
@@ -129,9 +138,11 @@ impl Brep {
     pub fn votes(&self, uses: &[Use], [from, to]: [DVec3; 2]) -> i32 {
         let (reach, middle) = (from.distance(to) / 2.0, from.midpoint(to));
         let vote = |used: &Use| {
-            let curve = Some(&self.edges[used.edge].curve).filter(|curve| curve.control_bounds().distance_squared(middle) < reach * reach)?;
+            let curve = Some(&self.edges[used.edge].curve)
+                .filter(|curve| curve.control_bounds().distance_squared(middle) < reach * reach)?;
             let (t, distance) = curve.nearest(middle, curve.knots().domain());
-            (distance < reach).then(|| if (curve.point_and_tangent(t).1.dot(to - from) > 0.0) == used.forward { 1 } else { -1 })
+            (distance < reach)
+                .then(|| if (curve.point_and_tangent(t).1.dot(to - from) > 0.0) == used.forward { 1 } else { -1 })
         };
         uses.iter().filter_map(vote).sum()
     }

@@ -96,7 +96,10 @@ impl Brep {
         self.close_loops(reach);
         // A hole may run along its face's outer loop, and the two then cancel.
         let of_faces = self.faces.iter().filter(|face| face.loops.iter().map(Vec::len).sum::<usize>() > 4);
-        self.split_edges(of_faces.map(|face| face.loops.iter().flatten().map(|used| used.edge).collect()).collect(), reach);
+        self.split_edges(
+            of_faces.map(|face| face.loops.iter().flatten().map(|used| used.edge).collect()).collect(),
+            reach,
+        );
         self.join_lone_edges(reach);
         self.split_edges(vec![self.lone_edges().iter().map(|lone| lone.0).collect()], reach);
         self.join_lone_edges(reach);
@@ -196,9 +199,9 @@ impl BrepEdge {
         for (foot, share) in feet.iter_mut().zip(PROBES) {
             let point = self.curve.point(mix(from, to, share));
             let mut paces = [share, 1.0 - share].into_iter().map(|share| mix(domain[0], domain[1], share));
-            *foot = paces
-                .find(|&t| other.curve.point(t).distance(point) <= reach)
-                .or_else(|| Some(other.curve.nearest(point, domain)).filter(|foot| foot.1 <= reach).map(|foot| foot.0))?;
+            *foot = paces.find(|&t| other.curve.point(t).distance(point) <= reach).or_else(|| {
+                Some(other.curve.nearest(point, domain)).filter(|foot| foot.1 <= reach).map(|foot| foot.0)
+            })?;
         }
         Some(if self.ends[0] == self.ends[1] { feet[1] < feet[2] } else { self.ends[0] == other.ends[0] })
     }

@@ -46,7 +46,8 @@ pub(super) struct Survey {
 
 impl Survey {
     pub fn new(brep: &Brep, face: &BrepFace, stations: &[Vec<(f64, DVec3)>]) -> Result<Self, Loss> {
-        let (geometry, uses) = (face.geometry.as_ref().map_err(|cause| Loss::Fault(cause.clone()))?, || face.loops.iter().flatten());
+        let (geometry, uses) =
+            (face.geometry.as_ref().map_err(|cause| Loss::Fault(cause.clone()))?, || face.loops.iter().flatten());
         let mut counts = FxHashMap::<_, usize>::default();
         uses().for_each(|used| *counts.entry(used.edge).or_default() += 1);
         let is_seam = |edge: usize| counts[&edge] == 2;
@@ -55,7 +56,11 @@ impl Survey {
         let (bounds, has_seam) = (brep.bounds_of(uses()), counts.keys().any(|&edge| is_seam(edge)));
         let clues = Clues { points: &points, bounds, has_seam, resolution: brep.resolution };
         let mut carrier = Carrier::new(geometry, &clues).map_err(Loss::Fault)?;
-        if face.is_speck || (has_seam && points.is_empty() && !carrier.is_closed_by(uses().flat_map(|used| &stations[used.edge]).map(|at| at.1))) {
+        if face.is_speck
+            || (has_seam
+                && points.is_empty()
+                && !carrier.is_closed_by(uses().flat_map(|used| &stations[used.edge]).map(|at| at.1)))
+        {
             return Err(Loss::Sliver);
         }
 
@@ -67,7 +72,9 @@ impl Survey {
             uses.into_iter().flat_map(|used| carrier.follow(brep, used, &stations[used.edge])).collect::<Vec<_>>()
         };
         let mut loops: Vec<_> = face.loops.iter().filter(|uses| !uses.is_empty()).map(follow).collect();
-        carrier.orient(&mut loops, face.is_oriented, |track| is_seam(track.used.edge));
+        // Loops that were oriented by curves in the uv plane, and not by flags, need no help from a seam.
+        let is_clue = |track: &Track| face.reversed.is_some() && is_seam(track.used.edge);
+        carrier.orient(&mut loops, face.is_oriented && !geometry.is_doubled, is_clue);
         // An edge with the face on both sides bounds nothing.
         let mut tracks: Vec<_> = loops.into_iter().flatten().filter(|track| !is_seam(track.used.edge)).collect();
 
@@ -138,7 +145,8 @@ fn turned_ranges(carrier: &Carrier, tracks: &[Track], snap: DVec2) -> [[f64; 2];
     let ([low, high], limits) = (range_of(tracks), carrier.limits[1]);
     let turns = steps.iter().map(|[from, to]| to.x - from.x).sum::<f64>() / TAU;
     let area: f64 = steps.iter().map(|[from, to]| (from.x - to.x) * (from.y.midpoint(to.y) - low.y)).sum();
-    let holds_pole = |side: f64| u[1] - u[0] > TAU - 1e-9 && if turns.abs() > 0.5 { turns * side > 0.0 } else { area <= 0.0 };
+    let holds_pole =
+        |side: f64| u[1] - u[0] > TAU - 1e-9 && if turns.abs() > 0.5 { turns * side > 0.0 } else { area <= 0.0 };
     // A side that is all but at a pole would be a sliver.
     let end = |value: f64, limit: f64, side: f64| {
         if holds_pole(side) || (limit - value) * side <= margin.y + snap.y { limit } else { value + side * margin.y }
@@ -163,7 +171,8 @@ fn around(tracks: &[Track], steps: &[[DVec2; 2]], axis: usize, margin: f64, snap
     gaps.sort_by(|a, b| (b[1] - b[0]).total_cmp(&(a[1] - a[0])));
     // By Green's theorem this is the face's area if the gap is outside it, and negative if it is inside.
     let area = |gap: &[f64; 2]| -> f64 {
-        let height = |[from, to]: &[DVec2; 2]| (from[axis].midpoint(to[axis]) - gap[0].midpoint(gap[1])).rem_euclid(TAU);
+        let height =
+            |[from, to]: &[DVec2; 2]| (from[axis].midpoint(to[axis]) - gap[0].midpoint(gap[1])).rem_euclid(TAU);
         let sum: f64 = steps.iter().map(|step| height(step) * (step[1] - step[0])[1 - axis]).sum();
         if axis == 0 { sum } else { -sum }
     };

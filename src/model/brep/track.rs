@@ -38,8 +38,13 @@ impl BrepEdge {
     /// The parameters and points that every face starts from. The ends are the vertices.
     pub(super) fn stations(&self, vertices: &[DVec3]) -> Vec<(f64, DVec3)> {
         let breaks = self.curve.knots().breaks();
-        let steps = if self.curve.points().len() == 2 { 1 } else { STEPS.div_ceil(breaks.len() - 1).clamp(2, 6).max(self.curve.knots().degree() * 2 / 3) };
-        let inner = breaks.array_windows().flat_map(|&[a, b]| (0..steps).map(move |k| mix(a, b, k as f64 / steps as f64)));
+        let steps = if self.curve.points().len() == 2 {
+            1
+        } else {
+            STEPS.div_ceil(breaks.len() - 1).clamp(2, 6).max(self.curve.knots().degree() * 2 / 3)
+        };
+        let inner =
+            breaks.array_windows().flat_map(|&[a, b]| (0..steps).map(move |k| mix(a, b, k as f64 / steps as f64)));
         let [first, last] = [0, 1].map(|end| (self.curve.knots().domain()[end], vertices[self.ends[end]]));
         [first].into_iter().chain(inner.skip(1).map(|t| (t, self.curve.point(t)))).chain([last]).collect()
     }
@@ -146,16 +151,22 @@ impl Carrier {
         let poles = [[Side::Bottom, Side::Top], [Side::Left, Side::Right]][round].map(|side| self.poles[side as usize]);
         let is_endless = self.periods.min_element() > 0.0 || (self.periods[round] > 0.0 && !poles.contains(&None));
         let mut wrapping: Vec<_> = (0..loops.len()).filter(|&index| measures[index].0 != DVec2::ZERO).collect();
-        // A torus's seam lies in its face, so the loop that has it is the outer one. A sphere's may be a mere slit.
-        let with_seam = loops.iter().position(|tracks| tracks.iter().any(&is_seam));
+        // A torus's seam lies in its face, so the loop that has it is the outer one, whichever way it runs.
+        let with_seam = loops.iter().position(|tracks| {
+            let is_slit = tracks.iter().zip(tracks.iter().cycle().skip(1)).any(|(a, b)| a.used.edge == b.used.edge);
+            !is_slit && tracks.iter().any(&is_seam)
+        });
         let with_seam = with_seam.filter(|_| wrapping.is_empty() && self.periods.min_element() > 0.0);
-        if is_endless && is_oriented && with_seam.is_none() && (wrapping.len() != 2 || self.periods.min_element() > 0.0) {
+        if is_endless && is_oriented && with_seam.is_none() && (wrapping.len() != 2 || self.periods.min_element() > 0.0)
+        {
             return;
         }
         wrapping.sort_by(|&a, &b| measures[a].2[1 - round].total_cmp(&measures[b].2[1 - round]));
         let areas: Vec<_> = measures.iter().map(|measure| measure.1).collect();
         let largest = outer_of(&areas, |index| if is_oriented { areas[index] > 0.0 } else { index == 0 });
-        let outer = largest.map(|largest| if is_endless { with_seam.unwrap_or(0) } else { largest }).filter(|_| wrapping.is_empty());
+        let outer = largest
+            .map(|largest| if is_endless { with_seam.unwrap_or(0) } else { largest })
+            .filter(|_| wrapping.is_empty());
         let outer_box = outer.map(|outer| range_of(&loops[outer]));
         for (index, (tracks, &(turns, area, middle))) in loops.iter_mut().zip(&measures).enumerate() {
             let has_face_above = (turns[round] > 0.0) == (round == 0);

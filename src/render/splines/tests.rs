@@ -21,10 +21,7 @@ const ORDERS: [[usize; 2]; 6] = [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]]
 fn on_gpu(model: &Model, places: &[(usize, DVec2)]) -> Vec<[Vec4; 6]> {
     let gpu = Gpu::headless().unwrap();
     let source = format!("{}{PROBE}", include_str!("../../../shaders/spline.wgsl"));
-    let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-        label: None,
-        source: wgpu::ShaderSource::Wgsl(source.into()),
-    });
+    let module = gpu.shader(&source);
     let pipeline = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: None,
         layout: None,
@@ -37,25 +34,19 @@ fn on_gpu(model: &Model, places: &[(usize, DVec2)]) -> Vec<[Vec4; 6]> {
         |&(face, uv): &(usize, DVec2)| [unit_uv(model.faces()[face].surface(), uv).extend(face as f32).extend(0.0); 6];
     let asked: Vec<_> = places.iter().map(ask).collect();
     let probes = gpu.buffer(BufferUsages::STORAGE | BufferUsages::COPY_SRC, &asked);
-    let answers = gpu.buffer(BufferUsages::MAP_READ, &asked);
-    let table = gpu.image(WIDTH, wgpu::TextureFormat::Rgba32Uint, &Splines::new(model, Placement::new(model)).records);
-    let entries = [wgpu::BindGroupEntry { binding: 4, resource: wgpu::BindingResource::TextureView(&table) }];
     let table =
-        wgpu::BindGroupDescriptor { label: None, layout: &pipeline.get_bind_group_layout(1), entries: &entries };
+        gpu.image(WIDTH, wgpu::TextureFormat::Rgba32Uint, &Splines::new(model, &[], Placement::new(model)).records);
+    let table = gpu.bind_at(&pipeline.get_bind_group_layout(1), [(4, wgpu::BindingResource::TextureView(&table))]);
 
     let mut encoder = gpu.device.create_command_encoder(&Default::default());
     let mut pass = encoder.begin_compute_pass(&Default::default());
     pass.set_pipeline(&pipeline);
     pass.set_bind_group(0, &gpu.bind(&pipeline.get_bind_group_layout(0), [probes.as_entire_binding()]), &[]);
-    pass.set_bind_group(1, &gpu.device.create_bind_group(&table), &[]);
+    pass.set_bind_group(1, &table, &[]);
     pass.dispatch_workgroups(places.len() as u32, 1, 1);
     drop(pass);
-    encoder.copy_buffer_to_buffer(&probes, 0, &answers, 0, None);
     gpu.queue.submit([encoder.finish()]);
-    gpu.check().unwrap();
-    answers.map_async(wgpu::MapMode::Read, .., |_| ());
-    gpu.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
-    bytemuck::pod_collect_to_vec(&answers.get_mapped_range(..).unwrap())
+    gpu.read(&gpu.copy_to_read(&probes)).unwrap()
 }
 
 /// Rational, far from the origin, and on knots that are uneven, unclamped and at times repeated.

@@ -36,7 +36,11 @@ impl Sheet<'_> {
             {
                 let mut note = |half: u32, other: u32| {
                     let ends = [self.mesh.from(half), self.mesh.to(half)];
-                    let key = FxBuildHasher.hash_one((self.border.panel.shell, place.min(hash(other)), place.max(hash(other))));
+                    let key = FxBuildHasher.hash_one((
+                        self.border.panel.shell,
+                        place.min(hash(other)),
+                        place.max(hash(other)),
+                    ));
                     suspects.push(Suspect { key, inner: self.mesh.twin(half).map(|_| ends) });
                 };
                 let (ahead, behind) = (self.mesh.to(half), self.mesh.apex(half));

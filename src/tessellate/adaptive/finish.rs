@@ -31,6 +31,7 @@ impl Sheet<'_> {
         }
         let rim_error = loop {
             if !self.prove(&mut prover, limits.tolerance, budget)?
+                && !(limits.leaves_room && self.make_room(limits.tolerance, budget)?)
                 && let Some(error) = self.tighten_rim(limits.tolerance, budget)?
             {
                 break error;

@@ -65,8 +65,14 @@ pub(super) fn tessellate(
 ) -> Result<(Mesh, Vec<f64>), Halt> {
     let topology = job.topology;
     let divide = |(edge, least): (&crate::model::Edge, usize)| {
-        let is_plane = |at: &(usize, usize)| job.charts[at.0].twist.is_some_and(|twist| twist < 1e-3 * limits.tolerance);
-        if least == 1 && edge.curve.points().len() == 2 && limits.edge.is_infinite() && limits.tolerance.is_finite() && edge.uses.iter().all(is_plane) {
+        let is_plane =
+            |at: &(usize, usize)| job.charts[at.0].twist.is_some_and(|twist| twist < 1e-3 * limits.tolerance);
+        if least == 1
+            && edge.curve.points().len() == 2
+            && limits.edge.is_infinite()
+            && limits.tolerance.is_finite()
+            && edge.uses.iter().all(is_plane)
+        {
             return Ok(Vec::new());
         }
         let uses = edge
@@ -127,7 +133,8 @@ pub(super) fn tessellate(
     }
     panels.iter_mut().for_each(|panel| panel.layout = None);
     let meshes: Vec<_> = panels.iter().map(|panel| &panel.mesh).collect();
-    Ok((assemble(topology, &meshes, budget)?, panels.iter().map(|panel| panel.bound).collect()))
+    let mesh = Mesh { divisions: limits.leaves_room.then_some(divisions), ..assemble(topology, &meshes, budget)? };
+    Ok((mesh, panels.iter().map(|panel| panel.bound).collect()))
 }
 
 impl Filled {

@@ -6,11 +6,15 @@ use super::sheet::{Flips, Sheet};
 use crate::model::EdgeId;
 use crate::spline::bezier::{Coefficient, mix};
 use crate::tessellate::border::{BorderPoint, Divisions};
+use crate::tessellate::budget::{Budget, Halt};
 use crate::tessellate::gauge::{Cure, Gauge, Vertex};
 
 /// The search for the middle of an edge stops after this many steps, or this near to it.
 const MIDDLE_STEPS: usize = 10;
 const MIDDLE_SLACK: f64 = 0.2;
+
+/// A border that is within this share of the tolerance of its chord needs no room.
+const LEAST_BULGE: f64 = 1e-3;
 
 /// The border vertices by rising number. Those that the sheet started with come first, from 0.
 #[derive(Default)]
@@ -74,6 +78,27 @@ impl Sheet<'_> {
             edge?.range[usize::from(stretch.forward)]
         };
         Some((start.stretch, stretch.edge?, [start.t, last]))
+    }
+
+    /// Splits the border edges whose stretch of the border bulges out through the other sides of their
+    /// triangle. Whether any was split.
+    pub fn make_room(&mut self, tolerance: f64, budget: &Budget) -> Result<bool, Halt> {
+        let is_cramped = |&vertex: &u32| {
+            let half = self.mesh.spoke(vertex);
+            let Some((_, edge, [from, to])) = self.border_run(half) else { return false };
+            let curve = &self.border.topology.edges[edge.index()].curve;
+            let [a, b, c] = self.mesh.around(half).map(|corner| self.position(corner));
+            let (normal, middle) = ((b - a).cross(c - a), curve.point(from.midpoint(to)));
+            let leaves = |start: DVec3, end: DVec3, share: f64| {
+                (end - start).cross(curve.point(mix(from, to, share)) - start).dot(normal) < 0.0
+            };
+            (middle - a).reject_from(b - a).length() > LEAST_BULGE * tolerance
+                && (leaves(c, a, 0.05) || leaves(b, c, 0.95))
+        };
+        let cramped: Vec<_> = self.rim.vertices().filter(is_cramped).collect();
+        let count =
+            cramped.into_iter().filter(|&vertex| self.split_border(self.mesh.spoke(vertex), None, None)).count();
+        budget.spend(count).map(|()| count > 0)
     }
 
     /// Takes in the points that neighbours have added to shared edges.

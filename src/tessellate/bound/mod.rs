@@ -118,7 +118,13 @@ impl<'a> Prover<'a> {
     pub fn new(chart: &'a Chart, tolerance: f64) -> Self {
         let flat = flat::distance_from_polygon(chart, FLAT * tolerance.min(SURVEY_FLOOR * chart.size) + chart.rounding);
         let flat = flat.map(|distance| 2.0 * distance);
-        let mut prover = Self { chart, slopes: if flat.is_some() { SlopeTree::default() } else { SlopeTree::new(chart) }, target: 0.0, flat, spare_cells: LENIENT_CELLS };
+        let mut prover = Self {
+            chart,
+            slopes: if flat.is_some() { SlopeTree::default() } else { SlopeTree::new(chart) },
+            target: 0.0,
+            flat,
+            spare_cells: LENIENT_CELLS,
+        };
         prover.retarget(tolerance);
         prover
     }

@@ -1,7 +1,8 @@
 use super::*;
 use crate::Tolerance;
 use crate::figure::numbers::grouped;
-use crate::render::Shading;
+use crate::render::{Shading, View};
+use crate::viewer::command::Command;
 
 #[test]
 fn the_panel_changes_the_mesh_and_shows_its_figures() {
@@ -34,6 +35,19 @@ fn the_panel_changes_the_mesh_and_shows_its_figures() {
     viewer.click("patch");
     viewer.click("teacup");
     assert!(viewer.state.title().starts_with("teacup: uniform, 7 × 7") && viewer.state.camera != camera);
+}
+
+#[test]
+fn on_the_gpu_a_camera_move_meshes_nothing() {
+    let mut viewer = Viewer::of(built_in("teapot"));
+    viewer.click("GPU");
+    assert!(viewer.mesh(0).divisions.is_some() && viewer.shows("Pixel error") && !viewer.shows("Tolerance"));
+    for command in [Command::Look(View::Top), Command::Orthographic, Command::Finer] {
+        viewer.state.run(command);
+        viewer.state.order();
+        assert!(viewer.state.meshing().is_none());
+    }
+    assert_eq!(viewer.state.picture.pixel_error, 0.25);
 }
 
 #[test]

@@ -41,7 +41,8 @@ fn button(pos: Pos2, button: PointerButton, pressed: bool) -> Event {
 impl Viewer {
     fn of(source: Source) -> Self {
         let sources = vec![source];
-        let (model, options, picture) = (Source::read_all(&sources, crate::Reader::default()).unwrap(), Options::default(), Picture::default());
+        let (model, options, picture) =
+            (Source::read_all(&sources, crate::Reader::default()).unwrap(), Options::default(), Picture::default());
         let state = State::new(Launch { sources, model, options, picture, watch: true, editor: None }, ui::context());
         let mut viewer = Self { state, size: vec2(1280.0, 720.0), time: 0.0, shapes: Vec::new() };
         viewer.settle();

@@ -8,7 +8,7 @@ use crate::figure::numbers::{grouped, rounded};
 use crate::render::{Normals, Shading};
 use crate::tessellate::Equal;
 use crate::viewer::command::{Command, SHOW};
-use crate::viewer::settings::{MOST_SEGMENTS, TOLERANCES};
+use crate::viewer::settings::{MOST_SEGMENTS, PIXEL_ERRORS, TOLERANCES};
 use crate::viewer::source::Source;
 use crate::viewer::state::State;
 use crate::{Method, Model, Tolerance};
@@ -24,11 +24,9 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     set_widths(ui);
     section(ui, "Model", |ui| model(ui, state));
     section(ui, "Mesh", |ui| mesh(ui, state));
-    section(
-        ui,
-        if state.meshing().is_some() && !state.document.is_editing() { "Result, out of date" } else { "Result" },
-        |ui| figures(ui, state),
-    );
+    let is_late = state.meshing().is_some() && !state.document.is_editing();
+    let heading = if state.settings.is_on_gpu() { "Base mesh" } else { "Result" };
+    section(ui, &format!("{heading}{}", if is_late { ", out of date" } else { "" }), |ui| figures(ui, state));
     section(ui, "Surface", |ui| shading(ui, state));
     section(ui, "Overlays", |ui| overlays(ui, state));
 }
@@ -99,7 +97,15 @@ fn mesh(ui: &mut Ui, state: &mut State) {
     row(ui, "Method", |ui| {
         ui.selectable_value(&mut settings.method, Method::Adaptive, "Adaptive");
         ui.selectable_value(&mut settings.method, Method::Uniform, "Uniform");
+        ui.selectable_value(&mut settings.method, Method::Gpu, "GPU")
+            .on_hover_text("Refined for the camera, at any zoom");
     });
+    if settings.is_on_gpu() {
+        let slider = Slider::new(&mut state.picture.pixel_error, PIXEL_ERRORS[0]..=PIXEL_ERRORS[1]).logarithmic(true);
+        row(ui, "Pixel error", |ui| ui.add(slider.clamping(SliderClamping::Edits).max_decimals(2)));
+        row(ui, "Triangles", |ui| ui.label(state.refined.triangles.map_or("…".into(), grouped)));
+        return;
+    }
     if let Some(shown) = &state.shown {
         // The slider that does not rule shows what has come of the other.
         let (size, mesh) = (shown.order.model.bounds().diagonal(), &shown.panes[0].timed.mesh);

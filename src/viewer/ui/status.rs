@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use egui::{Color32, Label, RichText, ScrollArea, Ui};
 
-use crate::render::caption;
 use crate::viewer::state::{Mode, State, Tone};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
@@ -52,7 +51,9 @@ fn notices(state: &State) -> Vec<(Tone, String)> {
     if let Some(shown) = &state.shown {
         let shortfalls = shown.panes.iter().flat_map(|pane| pane.timed.mesh.shortfalls()).map(ToString::to_string);
         let inexact = shown.inexact.clone().filter(|_| state.picture.is_exact());
-        lines.extend(shortfalls.chain(inexact).map(|line| (Tone::Warning, line)));
+        lines.extend(
+            shortfalls.chain(inexact).chain(state.refined.warning.map(Into::into)).map(|line| (Tone::Warning, line)),
+        );
     }
     lines
 }
@@ -69,7 +70,7 @@ fn activity(ui: &Ui, state: &State) -> Option<String> {
 fn hints(ui: &Ui, state: &State) -> String {
     let figures = state.shown.as_ref().filter(|shown| state.shows_panel != Some(true) && shown.panes.len() == 1);
     let all: Vec<String> = match (state.mode, figures) {
-        (Mode::Surfaces, Some(shown)) => caption(&shown.panes[0].timed),
+        (Mode::Surfaces, Some(shown)) => state.caption(&shown.panes[0].timed),
         (Mode::Surfaces, _) if state.picture.control_net => {
             ["Drag a control point to move it", "click one to set its place and weight"].map(Into::into).into()
         }

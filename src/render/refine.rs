@@ -1,0 +1,244 @@
+//! The compute pass that refines a base mesh for the camera, and what it leaves to draw.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use wgpu::BufferUsages;
+
+use super::base::Triangle;
+use super::gpu::Gpu;
+use super::surface::Vertex;
+use crate::Error;
+
+/// Each level halves the sides, so the error falls by 4; this many reach the end of `f32`.
+const LEVELS: u32 = 13;
+
+/// How many triangles refining may add, where the adapter has room.
+const ROOM: u64 = 1 << 18;
+
+const GROUP: u32 = 64;
+const DRAWN_BYTES: u64 = 3 * size_of::<Vertex>() as u64;
+const OPEN_BYTES: u64 = size_of::<Triangle>() as u64;
+
+pub(crate) const NO_COMPUTE: &str = "this graphics adapter has no compute shaders, so the mesh is made on the CPU";
+pub(super) const TOO_LARGE: &str =
+    "the base mesh is larger than this graphics adapter's buffers, so it is drawn as it is and the picture is coarser";
+
+const SHADER: &str = concat!(
+    include_str!("../../shaders/frame.wgsl"),
+    include_str!("../../shaders/spline.wgsl"),
+    include_str!("../../shaders/exact.wgsl"),
+    include_str!("../../shaders/refine.wgsl")
+);
+
+#[repr(C)]
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+pub(super) struct Tally {
+    open: u32,
+    next: u32,
+    done: u32,
+    pub drawn: u32,
+    level: u32,
+    last_level: u32,
+    most_open: u32,
+    most_done: u32,
+    pixel_error: f32,
+    base_error: f32,
+    is_full: u32,
+    is_too_close: u32,
+}
+
+impl Tally {
+    pub fn warning(&self) -> Option<&'static str> {
+        let is_full = (self.is_full != 0)
+            .then_some("the GPU's triangle buffer is full, so the picture is coarser than the pixel error");
+        is_full
+            .or((self.is_too_close != 0)
+                .then_some("the view is closer than f32 can follow, so outlines may show facets"))
+    }
+}
+
+/// A base mesh on the GPU.
+pub(super) struct BaseBuffer {
+    pub triangles: wgpu::Buffer,
+    pub count: u32,
+    pub error: f32,
+    pub splines: wgpu::TextureView,
+}
+
+/// All that the refined mesh depends on: the base, the camera and the pixel error.
+type Key = (wgpu::Buffer, [f32; 22], f32);
+
+pub(super) struct Refiner {
+    refine: wgpu::ComputePipeline,
+    advance: wgpu::ComputePipeline,
+    tally: wgpu::Buffer,
+    lists: wgpu::Buffer,
+    /// For the draw, from [`Self::DRAW`].
+    pub arguments: wgpu::Buffer,
+    pub vertices: wgpu::Buffer,
+    made_for: Option<Key>,
+    /// A copy of the tally on its way back, whether it has arrived, and whether there is a newer one.
+    readback: Option<(wgpu::Buffer, Arc<AtomicBool>)>,
+    is_unread: bool,
+    latest: Tally,
+}
+
+impl Gpu {
+    pub(crate) fn can_refine(&self) -> bool {
+        let limits = self.device.limits();
+        self.has_indirect
+            && limits.max_storage_buffers_per_shader_stage >= 4
+            && limits.max_compute_workgroup_size_x >= GROUP
+    }
+
+    fn storage_bytes(&self) -> u64 {
+        let limits = self.device.limits();
+        limits.max_buffer_size.min(limits.max_storage_buffer_binding_size)
+    }
+
+    pub(super) fn holds_base(&self, triangles: usize) -> bool {
+        let groups = u64::from(self.device.limits().max_compute_workgroups_per_dimension);
+        self.can_refine() && triangles as u64 <= (self.storage_bytes() / OPEN_BYTES).min(groups * u64::from(GROUP))
+    }
+}
+
+impl Refiner {
+    pub const DRAW: u64 = 16;
+
+    pub fn new(gpu: &Gpu) -> Self {
+        let module = gpu.shader(SHADER);
+        let [refine, advance] = ["refine", "advance"].map(|entry| {
+            gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: None,
+                layout: None,
+                module: &module,
+                entry_point: Some(entry),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        });
+        Self {
+            refine,
+            advance,
+            tally: gpu.buffer(BufferUsages::STORAGE | BufferUsages::COPY_SRC, &[Tally::default()]),
+            lists: gpu.blank(BufferUsages::STORAGE, 2 * OPEN_BYTES * ROOM.min(gpu.storage_bytes() / OPEN_BYTES / 2)),
+            arguments: gpu.blank(BufferUsages::STORAGE | BufferUsages::INDIRECT, 2 * Self::DRAW),
+            vertices: gpu.blank(BufferUsages::VERTEX, 4),
+            made_for: None,
+            readback: None,
+            is_unread: false,
+            latest: Tally::default(),
+        }
+    }
+
+    /// Records the pass, unless the last one still holds. `frame` has the uniforms, of which `view` is
+    /// the part that matters here. Whether it did.
+    pub fn record(
+        &mut self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        (base, view, pixel_error): (&BaseBuffer, [f32; 22], f32),
+        frame: &wgpu::Buffer,
+        timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
+    ) -> bool {
+        let key = Some((base.triangles.clone(), view, pixel_error));
+        if std::mem::replace(&mut self.made_for, key) == self.made_for {
+            return false;
+        }
+        let most_done = (u64::from(base.count) + ROOM).min(gpu.storage_bytes() / DRAWN_BYTES);
+        if self.vertices.size() < most_done * DRAWN_BYTES {
+            let usage = BufferUsages::STORAGE | BufferUsages::VERTEX | BufferUsages::COPY_SRC;
+            self.vertices = gpu.blank(
+                usage,
+                (most_done.next_multiple_of(ROOM / 4)).min(gpu.storage_bytes() / DRAWN_BYTES) * DRAWN_BYTES,
+            );
+        }
+        let tally = Tally {
+            open: base.count,
+            last_level: LEVELS,
+            most_open: (self.lists.size() / OPEN_BYTES / 2) as u32,
+            most_done: most_done as u32,
+            pixel_error,
+            base_error: base.error,
+            ..Tally::default()
+        };
+        gpu.queue.write_buffer(&self.tally, 0, bytemuck::bytes_of(&tally));
+        let buffers = [frame, &self.tally, &base.triangles, &self.lists, &self.vertices];
+        let own = gpu.bind(&self.refine.get_bind_group_layout(0), buffers.map(wgpu::Buffer::as_entire_binding));
+        let table = gpu
+            .bind_at(&self.refine.get_bind_group_layout(1), [(4, wgpu::BindingResource::TextureView(&base.splines))]);
+        let counts = [(1, self.tally.as_entire_binding()), (5, self.arguments.as_entire_binding())];
+        let counts = gpu.bind_at(&self.advance.get_bind_group_layout(0), counts);
+
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+        for level in 0..=LEVELS {
+            pass.set_pipeline(&self.refine);
+            pass.set_bind_group(0, &own, &[]);
+            pass.set_bind_group(1, &table, &[]);
+            match level {
+                0 => pass.dispatch_workgroups(base.count.div_ceil(GROUP), 1, 1),
+                _ => pass.dispatch_workgroups_indirect(&self.arguments, 0),
+            }
+            pass.set_pipeline(&self.advance);
+            pass.set_bind_group(0, &counts, &[]);
+            pass.dispatch_workgroups(1, 1, 1);
+        }
+        self.is_unread = true;
+        true
+    }
+
+    /// The tally of the last pass that was submitted. If it has not come back yet, `None`; ask again later.
+    pub fn tally(&mut self, gpu: &Gpu, waits: bool) -> Result<Option<Tally>, Error> {
+        while self.is_unread || self.readback.is_some() {
+            let (copy, has_arrived) = self.readback.get_or_insert_with(|| {
+                self.is_unread = false;
+                let (copy, has_arrived) = (gpu.copy_to_read(&self.tally), Arc::new(AtomicBool::new(false)));
+                let flag = Arc::clone(&has_arrived);
+                copy.map_async(wgpu::MapMode::Read, .., move |_| flag.store(true, Ordering::Release));
+                (copy, has_arrived)
+            });
+            gpu.poll(waits)?;
+            if !has_arrived.load(Ordering::Acquire) {
+                return Ok(None);
+            }
+            self.latest = Gpu::mapped(copy)?[0];
+            self.readback = None;
+        }
+        Ok(Some(self.latest))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::{DVec2, Vec3};
+
+    use crate::render::scene::Placement;
+    use crate::render::{Picture, Renderer};
+    use crate::{Method, Model, Options};
+
+    #[test]
+    fn the_gpu_s_vertices_are_the_cpu_s_points_and_close_up() {
+        let pins = crate::parse(include_bytes!("../../tests/cases/cad/pins.step"), "pins").unwrap();
+        for (model, is_closed) in [(Model::built_in("teapot").unwrap(), false), (pins, true)] {
+            let mesh = model.tessellate(&Options { method: Method::Gpu, ..Options::default() }).unwrap();
+            let (mut renderer, placement) = (Renderer::new().unwrap(), Placement::new(&model));
+            let count =
+                renderer.draw(&model, &mesh, &Picture { pixel_error: 0.2, ..Picture::default() }).unwrap().triangles();
+            assert!(count > 4 * mesh.triangles().len());
+            let numbers: Vec<f32> =
+                renderer.gpu.read(&renderer.gpu.copy_to_read(&renderer.refiner.as_ref().unwrap().vertices)).unwrap();
+            let mut found = crate::Mesh::default();
+            for vertex in numbers.chunks(9).take(3 * count) {
+                let (position, surface) =
+                    (Vec3::from_slice(vertex).as_dvec3(), model.faces()[vertex[8].to_bits() as usize].surface());
+                let [low, high] = surface.domain();
+                let uv = low + (high - low) * DVec2::new(vertex[6].into(), vertex[7].into());
+                assert!(position.distance(placement.exact(surface.point(uv))) < 1e-6, "{position} at {uv}");
+                found.positions.push(position);
+            }
+            found.triangles = (0..count as u32).map(|first| [0, 1, 2].map(|k| 3 * first + k)).collect();
+            assert!(!is_closed || found.edge_report() == crate::EdgeReport::default(), "{:?}", found.edge_report());
+        }
+    }
+}
