@@ -95,12 +95,7 @@ impl Meshed {
     pub fn of(Timed { mesh, seconds }: Timed, model: &Model, read: f64, names: &[PathBuf]) -> Self {
         let whose = if let [only] = names { format!("{}: ", only.display()) } else { String::new() };
         mesh.shortfalls().iter().for_each(|shortfall| warn(format_args!("{whose}{shortfall}")));
-        if mesh.tolerance().is_some_and(|tolerance| mesh.gap() > tolerance) {
-            let gap = short(mesh.gap());
-            warn(format_args!(
-                "{whose}an edge lies {gap} off its face, which is more than the tolerance; the mesh follows the edge"
-            ));
-        }
+        mesh.gap_warning().iter().for_each(|warning| warn(format_args!("{whose}{warning}")));
         // A CAD file's faces are joined as it is read, and that counts as meshing.
         let joining = model.joining_seconds.min(read);
         let (read, seconds) = (read - joining, seconds + joining);

@@ -83,7 +83,10 @@ impl Assembly {
     }
 
     fn check_count(&self, weights: Vec<f64>, most: f64, what: &str) -> Result<(), Fault> {
-        match self.weight(0, &weights, 0, &mut vec![None; self.nodes.len()])?.0 {
+        // An assembly that contains itself may be in no other.
+        let mut known = vec![None; self.nodes.len()];
+        (1..self.nodes.len()).try_for_each(|node| self.weight(node, &weights, 0, &mut known).map(drop))?;
+        match self.weight(0, &weights, 0, &mut known)?.0 {
             count if count > most => {
                 Err(Fault::whole(format!("its instances come to {count:.2e} {what}, and the limit is {most}")))
             }

@@ -25,10 +25,11 @@ pub(super) fn model(bytes: &[u8], name: &str, stitch: Option<f64>) -> Result<Mod
         let text = text::decode(bytes).map_err(|fault| {
             if is_stl { stl::miscount(bytes) } else { Fault::whole(format!("{}; {KNOWN}", fault.cause)) }
         })?;
+        // One hop into the pool, so that the many short parallel steps do not each wake it.
         if step::recognises(&text) {
-            ("step", step::read(&text, stitch)?)
+            ("step", rayon::scope(|_| step::read(&text, stitch))?)
         } else if iges::recognises(&text) {
-            ("iges", iges::read(&text, stitch)?)
+            ("iges", rayon::scope(|_| iges::read(&text, stitch))?)
         } else {
             let (format, read) = reader(&text).unwrap_or(("points", points));
             (format, read(&text)?)

@@ -102,6 +102,17 @@ impl Mesh {
         self.gap
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn gap_warning(&self) -> Option<String> {
+        let is_wide = self.divisions.is_none() && self.tolerance.is_some_and(|tolerance| self.gap > tolerance);
+        is_wide.then(|| {
+            format!(
+                "an edge lies {:.2e} off its face, which is more than the tolerance; the mesh follows the edge",
+                self.gap
+            )
+        })
+    }
+
     /// For a uniform mesh, the number of cells along each knot span.
     pub fn segments(&self) -> Option<usize> {
         self.segments

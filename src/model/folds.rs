@@ -67,6 +67,16 @@ pub(super) fn creases(surface: &Surface) -> [Vec<f64>; 2] {
     })
 }
 
+/// Whether its tangents span a plane at some probe.
+pub(super) fn has_area(surface: &Surface) -> bool {
+    let [low, high] = surface.domain();
+    let size = Bounds::around(surface.points().iter().copied()).diagonal();
+    PROBES.iter().flat_map(|&u| PROBES.map(|v| DVec2::new(u, v))).any(|share| {
+        let [_, du, dv] = surface.point_and_tangents(low + (high - low) * share);
+        du.cross(dv).length() * (high - low).element_product() > STOPPED * size * size
+    })
+}
+
 struct Lines<'a> {
     surface: &'a Surface,
     still: f64,

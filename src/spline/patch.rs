@@ -114,6 +114,13 @@ impl Patch {
         part
     }
 
+    /// The same patch with degree 1 along each axis along which it is linear.
+    pub fn lowered(&self, is_linear: [bool; 2]) -> Self {
+        let [across, up] = [0, 1].map(|axis| if is_linear[axis] { self.degree[axis] } else { 1 });
+        let net = self.rows().step_by(up).flat_map(|row| row.iter().step_by(across)).copied().collect();
+        Self { degree: [self.degree[0] / across, self.degree[1] / up], net }
+    }
+
     /// The same patch with each degree raised to at least `degree`.
     pub fn elevated_to(mut self, degree: usize) -> Self {
         while self.degree[0] < degree {

@@ -38,6 +38,8 @@ pub(super) struct Chart {
     pub singular_area: f64,
     /// For u and for v, whether the panel meets itself at a seam after going right across.
     pub wraps: [bool; 2],
+    /// For u and for v, whether the degree was 1 before it was raised.
+    pub is_linear: [bool; 2],
     /// If the surface has just four control points and no weights, how far it is from a parallelogram.
     pub twist: Option<f64>,
     /// Whether the border's points count as lying on the surface, wherever their edges are.
@@ -112,6 +114,7 @@ impl Chart {
             rounding: 2.0 * resolution + 16.0 * degree * f64::EPSILON * size,
             singular_area,
             wraps: [[Side::Left, Side::Right], [Side::Bottom, Side::Top]].map(|sides| meet(panel, sides)),
+            is_linear: surface.axes().each_ref().map(|knots| knots.degree() == 1),
             twist: match (surface.points(), surface.weights()) {
                 (&[a, b, c, d], None) => Some((b - a).distance(d - c)),
                 _ => None,

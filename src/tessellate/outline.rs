@@ -21,6 +21,9 @@ const STRAIGHT: f64 = 1e-12;
 const ROUNDS: usize = 30;
 const MOST_SPLITS: usize = 200_000;
 
+/// So do loops with more pairs of chords near each other than this, and than the second number for each chord.
+const MOST_PAIRS: [usize; 2] = [500_000, 32];
+
 /// From one border point to the next.
 struct Segment {
     /// In the plane that it is triangulated in.
@@ -49,16 +52,19 @@ impl Outline {
             let points = border.points(|edge| finer.get(&edge).map_or(division(edge), |own| &own[..]));
             let segments: Vec<_> = (0..points.len()).map(|index| Segment::new(border, &points, index)).collect();
             let tree = BoxTree::new(segments.iter().map(|segment| segment.bounds));
+            let pairs = std::cell::Cell::new(0);
             let is_entangled = |&(index, segment): &(usize, &Segment)| {
                 let mut found = false;
                 tree.overlapping(&segment.bounds, |other| {
+                    pairs.set(pairs.get() + 1);
                     found = found || other != index && segment.is_in_way_of(&segments[other])
                 });
                 found
             };
             let curved = segments.iter().enumerate().filter(|(_, segment)| !segment.sliver.is_empty());
             let new: Vec<_> = curved.filter(is_entangled).filter_map(|(_, segment)| segment.middle).collect();
-            if new.is_empty() || round == ROUNDS || splits.len() > MOST_SPLITS {
+            let is_crowded = pairs.get() > MOST_PAIRS[0] + MOST_PAIRS[1] * segments.len();
+            if new.is_empty() || is_crowded || round == ROUNDS || splits.len() > MOST_SPLITS {
                 return Self { points, ends: segments.iter().map(|segment| segment.chord[1]).collect(), splits };
             }
             new.iter().for_each(|&(edge, t)| finer.entry(edge).or_insert_with(|| division(edge).into()).push(t));

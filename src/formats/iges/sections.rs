@@ -100,6 +100,7 @@ fn fields(text: &str, delimiters: [char; 2]) -> impl Iterator<Item = (&str, bool
 impl<'a> File<'a> {
     pub fn new(text: &'a str) -> Result<Self, Fault> {
         let (mut global, mut directory, mut parameters, mut has_ended) = (String::new(), Vec::new(), Vec::new(), false);
+        let mut stray = None;
         for (number, line) in lines(text) {
             match section(line) {
                 Some((b'G', data)) => global.push_str(data),
@@ -111,16 +112,14 @@ impl<'a> File<'a> {
                     || has_ended
                     || line.trim().is_empty()
                     || line.trim_start().starts_with('#') => {}
-                None => {
-                    return Err(Fault::at(
-                        number,
-                        "this line has no section letter and number in its last eight columns",
-                    ));
-                }
+                None => stray = stray.or(Some(number)),
             }
         }
         if !has_ended {
             return Err(Fault::whole("the file is cut short: it has no terminate section"));
+        }
+        if let Some(number) = stray {
+            return Err(Fault::at(number, "this line has no section letter and number in its last eight columns"));
         }
         let (pairs, odd) = directory.as_chunks::<2>();
         if let Some((line, _)) = odd.first() {
@@ -140,9 +139,14 @@ impl<'a> File<'a> {
         let first = given(global.trim_start()).unwrap_or(',');
         let after = global.trim_start().splitn(if given(global.trim_start()).is_some() { 3 } else { 2 }, first).last();
         let delimiters = [first, after.and_then(|rest| given(rest.trim_start())).unwrap_or(';')];
-        let globals: Vec<_> = fields(&global, delimiters).map(|field| field.0).collect();
-        let number = |index: usize| Word { line: 0, text: globals.get(index - 1)? }.number().ok();
-        let by_name = UNITS.iter().find(|unit| globals.get(14).is_some_and(|name| name.eq_ignore_ascii_case(unit.0)));
+        let globals: Vec<_> = fields(&global, delimiters).collect();
+        // A string of the wrong length can swallow fields, so they are counted from the unit's name if it is there.
+        let unit_of = |&(name, _): &(&str, bool)| UNITS.iter().find(|unit| name.eq_ignore_ascii_case(unit.0));
+        let named =
+            (8..globals.len().min(18)).find(|&index| !globals[index - 1].1 && unit_of(&globals[index]).is_some());
+        let number =
+            |index: usize| Word { line: 0, text: globals.get(named.unwrap_or(14) + index - 15)?.0 }.number().ok();
+        let by_name = named.and_then(|index| unit_of(&globals[index]));
         let by_flag =
             number(14).filter(|&flag| flag != 3.0).and_then(|flag| UNITS.get((flag as usize).checked_sub(1)?));
         let scale = number(13).filter(|&scale| scale > 0.0).unwrap_or(1.0);

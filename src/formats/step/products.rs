@@ -1,5 +1,7 @@
 //! STEP's product structure: which representations make each part, and where parts are placed.
 
+use std::cell::RefCell;
+
 use glam::DAffine3;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,6 +23,8 @@ pub(super) struct Products<'f, 'a> {
     /// For each representation, those placed in it, each with its transformation and whether that is turned round.
     placed: FxHashMap<u64, Vec<(u64, u64, bool)>>,
     nodes: FxHashMap<u64, usize>,
+    /// Those of each representation that has been asked about.
+    units: RefCell<FxHashMap<u64, Units>>,
     /// Nodes with their representations, whose items are still to be read.
     pending: Vec<(usize, Vec<u64>)>,
     /// The bodies of each item.
@@ -39,6 +43,7 @@ impl<'f, 'a> Products<'f, 'a> {
             aliases: FxHashMap::default(),
             placed: FxHashMap::default(),
             nodes: FxHashMap::default(),
+            units: RefCell::default(),
             pending: Vec::new(),
             items: FxHashMap::default(),
             listings: Vec::new(),
@@ -151,8 +156,12 @@ impl<'f, 'a> Products<'f, 'a> {
     }
 
     fn units(&self, representation: u64) -> Result<Units, String> {
+        if let Some(&known) = self.units.borrow().get(&representation) {
+            return Ok(known);
+        }
         let context = self.file.entity(representation)?.main().reference(1);
-        context.map_or(Ok(Units::UNKNOWN), |context| Units::of(self.file, context))
+        let units = context.map_or(Ok(Units::UNKNOWN), |context| Units::of(self.file, context))?;
+        Ok(*self.units.borrow_mut().entry(representation).or_insert(units))
     }
 
     /// Of an item in a representation, in millimetres.
@@ -170,10 +179,7 @@ impl<'f, 'a> Products<'f, 'a> {
         }
         let mut is_placed = vec![false; self.assembly.nodes.len()];
         self.assembly.nodes.iter().flat_map(|node| &node.children).for_each(|child| is_placed[child.node] = true);
-        // If all are placed, some assembly is in itself, and that is refused later.
-        let fallback = roots.first().copied().filter(|_| self.assembly.nodes[0].children.is_empty());
         roots.retain(|&root| !std::mem::replace(&mut is_placed[root], true));
-        roots.extend(fallback.filter(|_| roots.is_empty()));
         let whole = |node| Child { node, placement: DAffine3::IDENTITY, colour: None };
         self.assembly.nodes[0].children.extend(roots.into_iter().map(whole));
         Ok(())
@@ -185,8 +191,8 @@ impl<'f, 'a> Products<'f, 'a> {
         let mut children = Vec::new();
         for item in items.into_iter().filter(|&item| self.file.kind(item) == "MAPPED_ITEM") {
             let (mapped, lacking) = (self.file.entity(item)?, || format!("#{item} maps nothing"));
-            let [origin, part] =
-                [0, 1].map(|field| self.follow(item, &[1, field]).map(|entity| entity.id).ok_or_else(lacking));
+            let map = self.follow(item, &[1]).ok_or_else(lacking)?;
+            let [origin, part] = [0, 1].map(|field| map.parts().next().ok_or_else(lacking)?.reference(field));
             let (origin, part) = (origin?, part?);
             children.push((
                 part,

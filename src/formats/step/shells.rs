@@ -10,9 +10,12 @@ use super::syntax::Fields;
 use crate::model::{Brep, BrepFace, Geometry, Use};
 use crate::spline::Curve;
 
-/// The faces of one shell, each with whether it is turned over and the colour that it inherits.
+/// A face, whether it is turned over, and the colour that it inherits.
+type Member = (u64, bool, Option<[u8; 3]>);
+
+/// The faces of one shell.
 pub(super) struct Listing {
-    pub faces: Vec<(u64, bool, Option<[u8; 3]>)>,
+    pub faces: Vec<Member>,
     pub is_void: bool,
     pub is_open: bool,
 }
@@ -84,7 +87,7 @@ impl Reader<'_, '_> {
         is_turned: bool,
         colour: Option<[u8; 3]>,
         colours: &Colours,
-    ) -> Result<Vec<(u64, bool, Option<[u8; 3]>)>, String> {
+    ) -> Result<Vec<Member>, String> {
         let (entity, colour) = (self.file.entity(shell)?, colours.of(shell).or(colour));
         let own = entity.main();
         if own.kind.starts_with("ORIENTED_") {
@@ -100,7 +103,7 @@ impl Reader<'_, '_> {
             (face.reversed, face.colour) = (face.reversed.map(|own| own != is_turned), colours.of(id).or(colour));
             (face, bounds)
         };
-        let faces: Vec<_> = listing.faces.par_iter().with_min_len(4).map(read).collect();
+        let faces: Vec<_> = listing.faces.par_iter().with_min_len(2).map(read).collect();
         let of_bound = |bound: &Bound| if let Bound::Edges(uses) = bound { uses.clone() } else { Vec::new() };
         let mut ids: Vec<_> = faces.iter().flat_map(|face| &face.1).flat_map(of_bound).map(|used| used.0).collect();
         ids.sort_unstable();

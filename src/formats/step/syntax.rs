@@ -1,5 +1,6 @@
 //! ISO 10303-21. One pass finds where each entity is, and only those that are needed are parsed.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -17,9 +18,18 @@ const IN_WORDS: [bool; 256] = {
     all
 };
 
+/// A file is indexed in parallel, in stretches of about this many bytes.
+const STRETCH: usize = 1 << 16;
+
+/// An entity's number, its type unless it is complex, and all after its `=`.
+type Record<'a> = (u64, &'a str, &'a str);
+
+/// Where the syntax is broken, and how.
+type Flaw = (usize, &'static str);
+
 pub(super) struct File<'a> {
-    /// In the file's order: the number, the type unless it is complex, and all after the `=`.
-    records: Vec<(u64, &'a str, &'a str)>,
+    /// In the file's order.
+    records: Vec<Record<'a>>,
     places: Places,
 }
 
@@ -196,38 +206,64 @@ impl<'a> Cursor<'a> {
         format!("{} is out of place", quoted(self.text.get(self.at..).unwrap_or_default()))
     }
 
-    fn fault(&self, at: usize, cause: impl ToString) -> Fault {
-        Fault::at(crate::formats::text::raw_lines(&self.text[..self.text.floor_char_boundary(at)]).count(), cause)
+    /// Those that start before `end`, and where the next statement starts unless the file has ended.
+    fn records(mut self, end: usize) -> Result<(Vec<Record<'a>>, Option<usize>), Flaw> {
+        let mut records = Vec::with_capacity(STRETCH / 40);
+        while self.peek().is_none() || self.at < end {
+            let (is_entity, from) = (self.take(b'#'), self.at);
+            let id = if is_entity { self.id().filter(|_| self.take(b'=')) } else { None };
+            if is_entity && id.is_none() && !self.text[from..].starts_with(|c: char| c.is_ascii_digit()) {
+                self.run(|byte| byte != b'\n' && byte != b'\r');
+                continue;
+            }
+            let (body, kind) = (self.at, self.word());
+            if kind == "END-ISO-10303-21" {
+                return Ok((records, None));
+            }
+            self.end_statement().ok_or((from, "the file is cut short: it does not end with `END-ISO-10303-21;`"))?;
+            match id {
+                Some(id) => records.push((id, kind, &self.text[body..self.at])),
+                None if is_entity => return Err((from, "an entity's number must be followed by `=`")),
+                None => {}
+            }
+        }
+        Ok((records, Some(self.at)))
     }
+}
+
+fn fault(text: &str, at: usize, cause: impl ToString) -> Fault {
+    Fault::at(crate::formats::text::raw_lines(&text[..text.floor_char_boundary(at)]).count(), cause)
 }
 
 impl<'a> File<'a> {
     /// `text` is in capitals outside its strings, and its exchange structure begins at `start`.
     pub fn index(text: &'a str, start: usize) -> Result<Self, Fault> {
-        let (mut cursor, mut records) = (Cursor { text, at: start }, Vec::with_capacity(text.len() / 40));
+        // Each stretch starts at a line that looks like an entity. That is checked as they are put together.
+        let guess = |at: usize| Some(at + 1 + memchr::memmem::find(&text.as_bytes()[at..], b"\n#")?);
+        let later =
+            std::iter::successors(Some(start), |&last| guess(Some(last + STRETCH).filter(|&at| at < text.len())?));
+        let starts: Vec<_> = later.chain([usize::MAX]).collect();
+        let scan = |text: &'a str, from: usize, to: usize| Cursor { text, at: from }.records(to);
+        let ahead =
+            |ends: &[usize]| scan(&text[..text.floor_char_boundary(ends[1].saturating_add(2))], ends[0], ends[1]).ok();
+        let stretches: Vec<_> = starts.par_windows(2).map(ahead).collect();
+        let (mut records, mut reached) =
+            (Vec::with_capacity(stretches.iter().flatten().map(|own| own.0.len()).sum()), Some(start));
+        for (found, &[from, to]) in stretches.into_iter().zip(starts.array_windows()) {
+            let Some(at) = reached else { break };
+            let own;
+            (own, reached) = found
+                .filter(|_| at == from)
+                .map_or_else(|| scan(text, at, to), Ok)
+                .map_err(|(at, cause)| fault(text, at, cause))?;
+            records.extend(own);
+        }
         let mut places = Places::default();
-        loop {
-            let (is_entity, from) = (cursor.take(b'#'), cursor.at);
-            let id = if is_entity { cursor.id().filter(|_| cursor.take(b'=')) } else { None };
-            if is_entity && id.is_none() && !text[from..].starts_with(|c: char| c.is_ascii_digit()) {
-                cursor.run(|byte| byte != b'\n' && byte != b'\r');
-                continue;
+        match records.iter().enumerate().find(|(place, record)| !places.insert(record.0, *place, text.len() / 4)) {
+            Some((_, (id, _, body))) => {
+                Err(fault(text, body.as_ptr().addr() - text.as_ptr().addr(), format!("there are two entities #{id}")))
             }
-            let (body, kind) = (cursor.at, cursor.word());
-            if kind == "END-ISO-10303-21" {
-                return Ok(Self { records, places });
-            }
-            if cursor.end_statement().is_none() {
-                return Err(cursor.fault(from, "the file is cut short: it does not end with `END-ISO-10303-21;`"));
-            }
-            match id {
-                Some(id) if !places.insert(id, records.len(), text.len() / 4) => {
-                    return Err(cursor.fault(from, format!("there are two entities #{id}")));
-                }
-                Some(id) => records.push((id, kind, &text[body..cursor.at])),
-                None if is_entity => return Err(cursor.fault(from, "an entity's number must be followed by `=`")),
-                None => {}
-            }
+            None => Ok(Self { records, places }),
         }
     }
 
@@ -236,8 +272,7 @@ impl<'a> File<'a> {
         self.places.get(id).map_or("", |place| self.records[place].1)
     }
 
-    /// Each entity's number and type, and its text.
-    pub fn records(&self) -> &[(u64, &'a str, &'a str)] {
+    pub fn records(&self) -> &[Record<'a>] {
         &self.records
     }
 

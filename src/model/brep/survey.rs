@@ -111,6 +111,9 @@ impl Survey {
         let surface = carrier.surface(ranges).map_err(|error| Loss::Fault(error.to_string()))?;
         let mut lines = ranges.map(Vec::from);
         if let Locator::Spline(..) = carrier.locator {
+            if !folds::has_area(&surface) {
+                return Err(Loss::Fault("it has no area".into()));
+            }
             lines = folds::creases(&surface);
         }
         for side in Side::ALL {

@@ -74,12 +74,11 @@ impl Curve {
         Ok(())
     }
 
-    /// A bound on the distance from the curve over `range` to the chord between two points.
-    pub(crate) fn distance_from_chord(&self, range: [f64; 2], [start, end]: [DVec3; 2]) -> f64 {
-        // The control points of a part are nearer to the curve, by the square of its share.
-        const PARTS: usize = 8;
+    /// A bound on the distance from the curve over `range` to the chord between two points. It is
+    /// taken from the control points of so many parts, which are nearer by the square of that number.
+    pub(crate) fn distance_from_chord(&self, range: [f64; 2], [start, end]: [DVec3; 2], count: usize) -> f64 {
         let parts =
-            (0..PARTS).map(|part| [part, part + 1].map(|end| mix(range[0], range[1], end as f64 / PARTS as f64)));
+            (0..count).map(|part| [part, part + 1].map(|end| mix(range[0], range[1], end as f64 / count as f64)));
         let of_span = |span| {
             self.piece(span, start).hull().map(|point| off_chord(point, end - start).length()).fold(0.0, f64::max)
         };

@@ -30,10 +30,9 @@ impl Sheet<'_> {
             return Ok(prover.survey(self.live_triangles().map(corners), budget)?.max(self.rim_error()));
         }
         let rim_error = loop {
-            if !self.prove(&mut prover, limits.tolerance, budget)?
-                && !(limits.leaves_room && self.make_room(limits.tolerance, budget)?)
-                && let Some(error) = self.tighten_rim(limits.tolerance, budget)?
-            {
+            let is_open = self.prove(&mut prover, limits.tolerance, budget)?
+                || (limits.leaves_room && self.make_room(limits.tolerance, budget)?);
+            if !is_open && let Some(error) = self.tighten_rim(limits.tolerance, budget)? {
                 break error;
             }
             self.advance(budget)?;

@@ -70,18 +70,20 @@ impl<'a> Sheet<'a> {
     }
 
     /// A bound on the distance between the border edge that starts at a vertex and its stretch of the border.
-    fn chord_error(&self, vertex: u32) -> f64 {
+    /// It may be a loose one if it is within `enough`.
+    fn chord_error(&self, vertex: u32, enough: f64) -> f64 {
         let half = self.mesh.spoke(vertex);
         let Some((_, edge, [from, to])) = self.border_run(half) else { return 0.0 };
         let curve = &self.border.topology.edges[edge.index()].curve;
         let ends = [(vertex, from), (self.mesh.to(half), to)]
             .map(|(end, t)| if self.gauge.chart.ignores_gap { curve.point(t) } else { self.position(end) });
-        let error = if curve.points().len() == 2 {
-            curve.point(from).distance(ends[0]).max(curve.point(to).distance(ends[1]))
-        } else {
-            curve.distance_from_chord([from.min(to), from.max(to)], ends)
-        };
-        STRIP_MARGIN * error + self.border.gap + self.gauge.chart.rounding
+        let with_margins = |error: f64| STRIP_MARGIN * error + self.border.gap + self.gauge.chart.rounding;
+        if curve.points().len() == 2 {
+            return with_margins(curve.point(from).distance(ends[0]).max(curve.point(to).distance(ends[1])));
+        }
+        // Two parts are exact for an arc, and quicker.
+        let by_parts = |count| with_margins(curve.distance_from_chord([from.min(to), from.max(to)], ends, count));
+        (enough > 0.0).then(|| by_parts(2)).filter(|&error| error <= enough).unwrap_or_else(|| by_parts(8))
     }
 
     /// 0 without trims, where the proof of the triangles takes in the border.
@@ -89,14 +91,14 @@ impl<'a> Sheet<'a> {
         self.rim
             .vertices()
             .filter(|_| self.border.panel.is_trimmed)
-            .map(|vertex| self.chord_error(vertex))
+            .map(|vertex| self.chord_error(vertex, 0.0))
             .fold(0.0, f64::max)
     }
 
     /// Splits the border edges that are too far from their trims. If it splits none, gives [`Self::rim_error`].
     pub fn tighten_rim(&mut self, tolerance: f64, budget: &Budget) -> Result<Option<f64>, Halt> {
         let vertices = self.rim.vertices().filter(|_| self.border.panel.is_trimmed);
-        let errors: Vec<_> = vertices.map(|vertex| (vertex, self.chord_error(vertex))).collect();
+        let errors: Vec<_> = vertices.map(|vertex| (vertex, self.chord_error(vertex, tolerance))).collect();
         let loose = errors.iter().filter(|(_, error)| *error > tolerance);
         let count = loose.filter(|(vertex, _)| self.split_border(self.mesh.spoke(*vertex), None, None)).count();
         budget.spend(count).map(|()| (count == 0).then(|| errors.iter().map(|own| own.1).fold(0.0, f64::max)))

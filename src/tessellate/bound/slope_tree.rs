@@ -38,13 +38,19 @@ pub(super) struct SlopeTree {
     /// For each axis, whether the chart has a pole at its start and at its end.
     poles: [[bool; 2]; 2],
     rational: bool,
+    is_linear: [bool; 2],
 }
 
 impl SlopeTree {
     pub fn new(chart: &Chart) -> Self {
         let poles = [[Side::Left, Side::Right], [Side::Bottom, Side::Top]]
             .map(|ends| ends.map(|side| chart.pole_at(side.point(0.5)).exists()));
-        let mut tree = Self { nodes: vec![Node::default(); chart.patches.len()], poles, rational: chart.rational };
+        let mut tree = Self {
+            nodes: vec![Node::default(); chart.patches.len()],
+            poles,
+            rational: chart.rational,
+            is_linear: chart.is_linear,
+        };
         for (index, patch) in chart.patches.iter().enumerate() {
             tree.nodes[index] = tree.build(patch, DVec2::ZERO, DVec2::ONE);
         }
@@ -62,7 +68,13 @@ impl SlopeTree {
         let axis = usize::from(needs[1] > needs[0]);
         if needs[axis] <= WEIGHT_SPREAD {
             let is_even = [0, 1].map(|axis| (high - low)[axis] < 1.0 && !self.nears_pole(axis, low, high));
-            return Node { slopes: Slopes::of(patch, self.rational, high - low), low, high, halves: None, is_even };
+            return Node {
+                slopes: Slopes::of(patch.lowered(self.is_linear), self.rational, high - low),
+                low,
+                high,
+                halves: None,
+                is_even,
+            };
         }
         let (half, step) = (DVec2::AXES[axis] / 2.0, DVec2::AXES[axis] * (high - low) / 2.0);
         let first = self.build(&patch.part(DVec2::ZERO, 1.0 - half), low, high - step);
@@ -118,7 +130,7 @@ impl SlopeTree {
         let step = DVec2::AXES[axis] * width / 2.0;
         for (low, high) in [(node.low, node.high - step), (node.low + step, node.high)] {
             let mut half = Node {
-                slopes: Slopes::of(&patch.part(low, high), self.rational, high - low),
+                slopes: Slopes::of(patch.part(low, high).lowered(self.is_linear), self.rational, high - low),
                 low,
                 high,
                 halves: None,

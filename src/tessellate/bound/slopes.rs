@@ -29,8 +29,7 @@ fn orders(most: usize) -> impl Iterator<Item = (usize, usize)> {
 
 impl Slopes {
     /// `width` is the patch's size in the parameters that the derivatives are taken by.
-    pub fn of(patch: &Patch, rational: bool, width: DVec2) -> Self {
-        let mut patch = patch.clone();
+    pub fn of(mut patch: Patch, rational: bool, width: DVec2) -> Self {
         if rational {
             let centre = patch.hull().sum::<DVec3>() / patch.net.len() as f64;
             let unit = 1.0 / patch.net[0].w;
@@ -152,7 +151,7 @@ mod tests {
             let mut point = || DVec4::new(rng.f64(), rng.f64(), rng.f64(), 1.0) * (0.5 + rng.f64());
             let patch = Patch { degree, net: (0..(degree[0] + 1) * (degree[1] + 1)).map(|_| point()).collect() };
             let (low, width) = (DVec2::new(0.25, 0.5), DVec2::new(0.5, 0.125));
-            let slopes = Slopes::of(&patch.part(low, low + width), true, width);
+            let slopes = Slopes::of(patch.part(low, low + width), true, width);
             for place in (0..25).map(|k| DVec2::new(f64::from(k % 5), f64::from(k / 5)) / 4.0) {
                 let partials = patch.partials(low + place * width, ORDER);
                 for (a, b) in orders(ORDER).skip(1) {

@@ -299,3 +299,11 @@ fn what_has_no_end_or_no_surface_is_refused() {
         assert_refused(&PINS.replace("#67=SHAPE_DEFINITION_REPRESENTATION(#66,#62);", &more), words);
     }
 }
+
+#[test]
+fn a_long_comment_or_name_may_hold_what_looks_like_entities() {
+    let lines = "\n#1=CARTESIAN_POINT(9.);".repeat(10_000);
+    for more in [format!("/*{lines}*/"), format!("#999=THING('{lines}');")] {
+        assert_eq!(parse(&PINS.replace("#40=", &format!("{more}\n#40="))).faces(), parse(PINS).faces());
+    }
+}
