@@ -35,6 +35,7 @@ struct Frame {
     wireframe: u32,
     // Whether the target turns linear values into sRGB by itself.
     target_is_srgb: u32,
+    is_refined: u32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

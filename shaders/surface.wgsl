@@ -52,9 +52,11 @@ fn wire(corner: vec3<f32>) -> f32 {
 
 @fragment
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
-    let side = select(-1.0, 1.0, is_front);
     let through = place_at(vec2(2.0, -2.0) * (in.clip.xy / frame.size - 0.5));
     let to_eye = towards_eye(through);
+    // A sliver that the GPU has refined may lie folded, so away from an outline its normal tells the side.
+    let facing = dot(normalize(in.normal), to_eye);
+    let side = select(select(-1.0, 1.0, is_front), sign(facing), frame.is_refined != 0u && abs(facing) > 0.1);
 
     var spot = Spot();
     let face = face_at(in.face);

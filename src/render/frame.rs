@@ -34,7 +34,7 @@ pub(super) struct Frame {
     chosen_face: u32,
     wireframe: u32,
     target_is_srgb: u32,
-    padding: u32,
+    is_refined: u32,
 }
 
 impl Frame {
@@ -102,7 +102,7 @@ impl Frame {
             chosen_face: chosen_face.map_or(u32::MAX, |face| face as u32),
             wireframe: u32::from(picture.wireframe && scene.has_wireframe),
             target_is_srgb: u32::from(target.texture.format().is_srgb()),
-            padding: 0,
+            is_refined: u32::from(scene.base.is_some()),
         }
     }
 }

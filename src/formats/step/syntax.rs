@@ -340,7 +340,7 @@ impl<'e, 'a> Fields<'e, 'a> {
     }
 
     pub fn complaint(&self, complaint: &str) -> String {
-        format!("#{}, a {}, {complaint}", self.id, quoted(self.kind))
+        format!("#{}, of type {}, {complaint}", self.id, quoted(self.kind))
     }
 
     pub fn number(&self, index: usize) -> Result<f64, String> {

@@ -95,6 +95,7 @@ fn model(ui: &mut Ui, state: &mut State) {
 fn mesh(ui: &mut Ui, state: &mut State) {
     let settings = &mut state.settings;
     row(ui, "Method", |ui| {
+        (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.x) = (3.0, 1.0);
         ui.selectable_value(&mut settings.method, Method::Adaptive, "Adaptive");
         ui.selectable_value(&mut settings.method, Method::Uniform, "Uniform");
         ui.selectable_value(&mut settings.method, Method::Gpu, "GPU")

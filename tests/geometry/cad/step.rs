@@ -250,7 +250,7 @@ fn a_gap_is_reported_and_the_mesh_stays_closed() {
 #[test]
 fn a_face_that_cannot_be_read_is_named_by_its_entity() {
     for (old, new, cause) in [
-        ("SPHERICAL_SURFACE", "BLOB", "#31, a `BLOB`, is no surface"),
+        ("SPHERICAL_SURFACE", "BLOB", "#31, of type `BLOB`, is no surface"),
         ("SPHERICAL_SURFACE('',#6,1.)", "OFFSET_SURFACE('',#31,1.,.F.)", "it refers to itself"),
         ("SPHERICAL_SURFACE('',#6,1.)", "SPHERICAL_SURFACE('',#6,5.)", "an edge lies 4.0e0 off its surface"),
         ("(#27),#31", "(#27),#999", "there is no entity #999"),
