@@ -11,10 +11,15 @@ const NEWTON_STEPS: usize = 30;
 /// A search in a span starts from a lattice with at most this many cells along each side.
 const SEEDS: usize = 12;
 
+/// A surface is taken to go on straight for this share of its domain.
+const FARTHEST: f64 = 0.05;
+
 /// The nearest point of a surface to another.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Foot {
     pub uv: DVec2,
+    /// How much further the parameters would go if the surface did not end there.
+    pub beyond: DVec2,
     /// The lengths of the two tangents.
     pub pace: DVec2,
     pub distance: f64,
@@ -130,6 +135,11 @@ impl Inverse {
                 stride /= 3.0;
             }
         }
-        Foot { uv, pace: DVec2::new(du.length(), dv.length()), distance: point.distance(target) }
+        let (pace, gap) = (DVec2::new(du.length(), dv.length()), target - point);
+        let step = (DVec2::new(gap.dot(du), gap.dot(dv)) / (pace * pace)).max(-FARTHEST * size).min(FARTHEST * size);
+        let is_out = (uv.cmple(low) & step.cmplt(DVec2::ZERO)) | (uv.cmpge(high) & step.cmpgt(DVec2::ZERO));
+        let beyond =
+            DVec2::select(is_out & !closed & (pace * size).cmpgt(DVec2::splat(gap.length())), step, DVec2::ZERO);
+        Foot { uv, beyond, pace, distance: point.distance(target) }
     }
 }

@@ -176,9 +176,12 @@ impl Locator {
     fn foot(&self, point: DVec3, hint: Option<DVec2>, enough: f64) -> Foot {
         let local = |frame: &DAffine3| frame.matrix3.transpose() * (point - frame.translation);
         match self {
-            Self::Plane(frame) => {
-                Foot { uv: local(frame).truncate(), pace: DVec2::ONE, distance: local(frame).z.abs() }
-            }
+            Self::Plane(frame) => Foot {
+                uv: local(frame).truncate(),
+                beyond: DVec2::ZERO,
+                pace: DVec2::ONE,
+                distance: local(frame).z.abs(),
+            },
             Self::Turned(frame, profile) => {
                 let local = local(frame);
                 let flat = DVec2::new(local.truncate().length(), local.z);
@@ -189,6 +192,7 @@ impl Locator {
                     }
                 };
                 Foot {
+                    beyond: DVec2::ZERO,
                     uv: DVec2::new(local.y.atan2(local.x), v),
                     pace: DVec2::new(flat.x, pace),
                     distance: distance.abs(),

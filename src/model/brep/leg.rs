@@ -104,16 +104,17 @@ impl Survey {
         }
         let (cell, shift, side) = self.cell_of(&samples, track.used.forward)?;
         let [low, high] = [0, 1].map(|end| DVec2::from([0, 1].map(|axis| self.lines[axis][cell[axis] + end])));
-        let place = |sample: &Sample| {
-            let mut uv = (sample.foot.uv + shift).clamp(low, high);
+        let free = |sample: &Sample| sample.foot.uv + sample.foot.beyond + shift;
+        let held = |uv: DVec2| {
+            let mut uv = uv.clamp(low, high);
             if let Some(side) = side {
                 uv[1 - side.along()] = [low, high][side.end()][1 - side.along()];
             }
             uv
         };
-        let mut node = |vertex: usize, sample: &Sample| {
+        let mut place = |vertex: usize, sample: &Sample| {
             let own = |axis: usize| {
-                let (value, snap) = (place(sample)[axis], self.snap[axis]);
+                let (value, snap) = (held(free(sample))[axis], self.snap[axis]);
                 // A cut that two faces share may lie a little off this one's line.
                 let line = [low[axis], high[axis]].into_iter().find(|line| (line - value).abs() <= 1.5 * snap);
                 let is_free = sample.pole.is_some_and(|pole| pole.along() == axis);
@@ -123,13 +124,24 @@ impl Survey {
                 known.extend((!known.contains(&value)).then_some(value));
                 value
             };
-            Node { vertex, uv: self.carrier.on_spline(self.ranges, DVec2::from([0, 1].map(own))) }
+            DVec2::from([0, 1].map(own))
         };
-        let ends = [node(edge.ends[0], &samples[0]), node(edge.ends[1], &samples[samples.len() - 1])];
+        let outer = [&samples[0], &samples[samples.len() - 1]];
+        let corners = [0, 1].map(|end| place(edge.ends[end], outer[end]));
+        let ends =
+            [0, 1].map(|end| Node { vertex: edge.ends[end], uv: self.carrier.on_spline(self.ranges, corners[end]) });
 
+        // An edge may miss its vertices or run out of the domain. To make up for that only at its ends
+        // would leave a hook there, so it is done all along.
+        let tips = outer.map(|sample| match sample.point.distance(curve.point(sample.t)) > PRECISION * self.size {
+            true if sample.pole.is_none() => self.carrier.sample_between(curve, track.around(sample.t), sample.t),
+            _ => *sample,
+        });
+        let pulls = [0, 1].map(|end| corners[end] - free(&tips[end]));
+        let pull = |t: f64| mix(pulls[0], pulls[1], (t - range[0]) / (range[1] - range[0]));
         let exact = |sample: &Sample| {
             let slack = (PRECISION * self.size).max(SHARE_OF_GAP * sample.foot.distance) / sample.foot.pace;
-            (self.carrier.on_spline(self.ranges, place(sample)).extend(0.0), slack.extend(0.0))
+            (self.carrier.on_spline(self.ranges, held(free(sample) + pull(sample.t))).extend(0.0), slack.extend(0.0))
         };
         let is_steady = |sample: &Sample| {
             let (uv, slack) = exact(sample);
@@ -148,11 +160,25 @@ impl Survey {
         }
         let made: Result<_, SplineError> = match &self.carrier.locator {
             _ if is_straight => Curve::bezier(uvs.map(|uv| uv.extend(0.0))).and_then(|line| line.on_interval(range)),
-            Locator::Plane(_) => curve.mapped(|point| self.carrier.foot(point, None, 0.0).uv.extend(0.0)),
-            _ => Curve::following(&curve.knots().breaks(), |t| exact(&at(t))),
+            Locator::Plane(_) => {
+                curve.mapped(|point| self.carrier.foot(point, None, 0.0).uv.extend(0.0)).map(|mut flat| {
+                    let (degree, knots) = (flat.knots().degree(), curve.knots().values());
+                    // A control point acts most at the mean of its knots.
+                    for (index, point) in flat.points_mut().iter_mut().enumerate() {
+                        *point += pull(knots[index + 1..][..degree].iter().sum::<f64>() / degree as f64).extend(0.0);
+                    }
+                    flat
+                })
+            }
+            _ => Curve::following(&curve.knots().breaks(), |t| {
+                exact(&tips.iter().copied().find(|tip| tip.t == t).unwrap_or_else(|| at(t)))
+            }),
         };
         let mut curve = made.map_err(|error| error.to_string())?;
         (0..2).for_each(|end| curve.move_end(end, DVec3::from((uvs[end], 0.0))));
+        if let Some(side) = side {
+            keep_going(curve.points_mut(), side.along());
+        }
         let course = Course::Trim(Arc::new(Trace { curve, ends: uvs }));
         Ok(Leg { cell, course, run, nodes, edge: Some(index), forward })
     }
@@ -186,5 +212,16 @@ impl Survey {
         } else {
             Err("its edges cannot be followed on its surface".into())
         }
+    }
+}
+
+/// Makes the control points of a course along a side go only one way, so that it cannot double back on itself.
+fn keep_going(points: &mut [DVec3], axis: usize) {
+    let last = points.len() - 1;
+    let (least, end) = ((points[last][axis] - points[0][axis]) * 1e-4 / last as f64, points[last][axis]);
+    let later = |a: f64, b: f64| if (a - b) * least > 0.0 { a } else { b };
+    for index in 1..last {
+        let latest = end - least * (last - index) as f64;
+        points[index][axis] = -later(-later(points[index][axis], points[index - 1][axis] + least), -latest);
     }
 }

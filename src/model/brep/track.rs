@@ -23,6 +23,7 @@ const BENEFIT_OF_DOUBT: f64 = 1.2;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sample {
     pub t: f64,
+    pub point: DVec3,
     pub foot: Foot,
     pub pole: Option<Side>,
 }
@@ -57,10 +58,10 @@ impl Carrier {
         let pole = self.pole_at(point, foot.distance);
         if let Some(side) = pole {
             let (along, across) = (side.along(), 1 - side.along());
-            foot.uv[across] = self.limits[across][side.end()];
+            (foot.uv[across], foot.beyond) = (self.limits[across][side.end()], DVec2::ZERO);
             foot.uv[along] = near.map_or(foot.uv[along], |near| near.foot.uv[along]);
         }
-        Sample { t, foot, pole }
+        Sample { t, point, foot, pole }
     }
 
     /// The sample at a parameter between those of two others.

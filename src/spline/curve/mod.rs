@@ -102,6 +102,11 @@ impl Curve {
         self.control.points[end * last] = to;
     }
 
+    /// They must stay in range.
+    pub(crate) fn points_mut(&mut self) -> &mut [DVec3] {
+        &mut self.control.points
+    }
+
     pub(crate) fn seen_from_above(&self) -> Self {
         let mut flat = self.clone();
         flat.control.points.iter_mut().for_each(|point| point.z = 0.0);

@@ -123,3 +123,19 @@ fn what_has_no_end_or_no_surface_is_refused() {
     assert_refused(&iges(&["308,0,1HA,1,3", "408,1,0,0,0,1", "408,1,0,0,0,1"]), "an assembly contains itself");
     assert_refused(&iges(&["128,99999999,99999999,3,3,0,0,1,0,0"]), "has too few parameters");
 }
+
+#[test]
+fn an_edge_may_run_past_its_vertex_and_off_its_surface() {
+    // A parabolic trough, whose curved edges are 0.1% too long at each end.
+    let trough =
+        "128,2,1,2,1,0,0,1,0,0,0,0,0,1,1,1,0,0,1,1,1,1,1,1,1,1,-1,0,1,0,0,-1,1,0,1,-1,2,1,0,2,-1,1,2,1,0,1,0,1";
+    let arch = |y: u8, x: f64| {
+        format!("126,2,2,0,0,1,0,0,0,0,1,1,1,1,1,1,{},{y},1.002001,0,{y},-1.002001,{x},{y},1.002001,0,1", -x)
+    };
+    let sides = [&arch(0, 1.001), "110,1,0,1,1,2,1", &arch(2, -1.001), "110,-1,2,1,-1,0,1"];
+    let model = parse(&iges(&[&[trough][..], &sides, &["102,4,3,5,7,9", "142,0,1,0,11,2", "144,1,1,0,13"]].concat()));
+    for options in [Options::tolerance(3e-7), Options::segments(3)] {
+        let mesh = model.tessellate(&options).unwrap();
+        assert!(mesh.shortfalls().is_empty() && (mesh.area() / (2.0 * 5f64.sqrt() + 2f64.asinh()) - 1.0).abs() < 0.02);
+    }
+}
