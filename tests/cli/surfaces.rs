@@ -47,7 +47,7 @@ fn files_are_byte_for_byte_the_same_for_any_number_of_threads() {
 fn info_describes_a_file_standard_input_and_each_built_in_model() {
     let shell = Shell::new();
     let expected = json!({
-        "format": "obj", "faces": 1, "curves": 0, "polygon_triangles": 0, "unit": null,
+        "format": "obj", "faces": 1, "curves": 0, "polygon_triangles": 0, "parts": [], "unit": null,
         "bounds": [[-1.0, -1.0, -1.0], [1.0, 1.0, 1.0]], "free_edges": 4, "closed": false,
     });
     assert_eq!(shell.json("info $CASES/saddle.obj"), expected);

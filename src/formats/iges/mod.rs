@@ -5,6 +5,7 @@ mod faces;
 mod sections;
 mod surfaces;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DVec3};
@@ -56,6 +57,22 @@ impl File<'_> {
                 .and_then(|_| self.parameters(pointer).ok()?.count(0).ok())
         };
         own(pointer).or_else(|| own(surface()?))
+    }
+
+    /// Those that a surface, a border or a composite curve is made of.
+    fn curves_in_use(&self) -> FxHashSet<Pointer> {
+        let of = |pointer: Pointer, kind: i64| {
+            let at = |places: &[usize]| places.iter().map(|&at| self.parameters(pointer)?.count(at)).collect();
+            match kind {
+                102 => self.parameters(pointer)?.pointers(0, 1),
+                108 => at(&[4]),
+                118 | 120 => at(&[0, 1]),
+                122 => at(&[0]),
+                142 => at(&[2, 3]),
+                _ => Ok(Vec::new()),
+            }
+        };
+        self.entries().flat_map(|(pointer, entry)| of(pointer, entry.kind).unwrap_or_default()).collect()
     }
 
     /// That of its name property, or else its label.
@@ -178,8 +195,11 @@ impl Builder<'_, '_> {
 
     fn warn(&mut self, free: &[Pointer]) {
         let (file, mut counts) = (self.file, BTreeMap::<_, usize>::new());
-        for entry in free.iter().flat_map(|&pointer| file.entry(pointer)).filter(|entry| !entry.is_dependent) {
+        let in_use = LazyCell::new(|| file.curves_in_use());
+        for &pointer in free {
+            let Some(entry) = file.entry(pointer).ok().filter(|entry| !entry.is_dependent) else { continue };
             let what = match entry.kind {
+                100..=106 | 110 | 112 | 116 | 126 | 130 if in_use.contains(&pointer) => continue,
                 100..=106 | 110 | 112 | 116 | 126 | 130 => "curves and points that bound no face",
                 150..=184 | 430 => "solids that have no faces",
                 412 | 414 => "arrays of instances",

@@ -9,6 +9,7 @@ mod units;
 
 use std::borrow::Cow;
 
+use super::assembly::MAX_NESTING;
 use super::text::Fault;
 use crate::Model;
 
@@ -32,6 +33,13 @@ pub(super) fn read(text: &str, stitch: Option<f64>) -> Result<Model, Fault> {
     } else {
         text.to_ascii_uppercase().into()
     };
-    let assembly = products::Products::read(&syntax::File::index(&text, start)?).map_err(Fault::whole)?;
+    let assembly = {
+        let file = syntax::File::index(&text, start)?;
+        let assembly = products::Products::read(&file).map_err(Fault::whole)?;
+        if file.is_too_deep() {
+            return Err(Fault::whole(format!("a list is nested more than {MAX_NESTING} deep")));
+        }
+        assembly
+    };
     assembly.into_model(stitch)
 }

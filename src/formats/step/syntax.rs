@@ -1,5 +1,7 @@
 //! ISO 10303-21. One pass finds where each entity is, and only those that are needed are parsed.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -31,6 +33,8 @@ pub(super) struct File<'a> {
     /// In the file's order.
     records: Vec<Record<'a>>,
     places: Places,
+    /// Whether an entity that was asked for had its lists nested past the limit.
+    is_too_deep: AtomicBool,
 }
 
 /// Where each entity's record is. Their numbers are nearly always small enough to be indices.
@@ -263,13 +267,17 @@ impl<'a> File<'a> {
             Some((_, (id, _, body))) => {
                 Err(fault(text, body.as_ptr().addr() - text.as_ptr().addr(), format!("there are two entities #{id}")))
             }
-            None => Ok(Self { records, places }),
+            None => Ok(Self { records, places, is_too_deep: AtomicBool::new(false) }),
         }
     }
 
     /// Empty if it is complex or missing.
     pub fn kind(&self, id: u64) -> &'a str {
         self.places.get(id).map_or("", |place| self.records[place].1)
+    }
+
+    pub fn is_too_deep(&self) -> bool {
+        self.is_too_deep.load(Ordering::Relaxed)
     }
 
     pub fn records(&self) -> &[Record<'a>] {
@@ -281,7 +289,11 @@ impl<'a> File<'a> {
         let (mut cursor, mut parts) = (Cursor { text: self.records[place].2, at: 0 }, SmallVec::new());
         let is_complex = cursor.take(b'(');
         while parts.is_empty() || (is_complex && !cursor.take(b')')) {
-            parts.push((cursor.word(), cursor.list(0).map_err(|cause| format!("in #{id}, {cause}"))?));
+            let (kind, values) = (cursor.word(), cursor.list(0));
+            if values.as_ref().is_err_and(|cause| cause == TOO_DEEP) {
+                self.is_too_deep.store(true, Ordering::Relaxed);
+            }
+            parts.push((kind, values.map_err(|cause| format!("in #{id}, {cause}"))?));
         }
         if cursor.take(b';') { Ok(Entity { id, parts }) } else { Err(format!("in #{id}, {}", cursor.surprise())) }
     }

@@ -2,7 +2,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use loftsman::{DVec3, Options, Reader};
 
-use super::{CAN, TOLERANCE, assert_can, assert_refused, assert_sheet, assert_solid, parse};
+use super::{CAN, TOLERANCE, assert_can, assert_refused, assert_sheet, assert_solid, mesh_of_area, parse};
 
 /// In millimetres. Each entity is its parameters, and after an `@` its transform. They are numbered 1, 3, 5 and so on.
 fn iges(entities: &[&str]) -> String {
@@ -134,8 +134,11 @@ fn an_edge_may_run_past_its_vertex_and_off_its_surface() {
     };
     let sides = [&arch(0, 1.001), "110,1,0,1,1,2,1", &arch(2, -1.001), "110,-1,2,1,-1,0,1"];
     let model = parse(&iges(&[&[trough][..], &sides, &["102,4,3,5,7,9", "142,0,1,0,11,2", "144,1,1,0,13"]].concat()));
-    for options in [Options::tolerance(3e-7), Options::segments(3)] {
-        let mesh = model.tessellate(&options).unwrap();
-        assert!(mesh.shortfalls().is_empty() && (mesh.area() / (2.0 * 5f64.sqrt() + 2f64.asinh()) - 1.0).abs() < 0.02);
+    assert_eq!(model.warnings(), &[] as &[String]);
+    // The parabola's length, and that of three chords, times the trough's.
+    for (options, area) in
+        [(Options::tolerance(3e-7), 2.0 * 5f64.sqrt() + 2f64.asinh()), (Options::segments(3), 52.0 / 9.0)]
+    {
+        mesh_of_area(&model, &options, area);
     }
 }
