@@ -3,9 +3,9 @@
 use std::time::Instant;
 
 use loftsman::render::{Picture, Renderer, Statistics, wgpu};
-use loftsman::{DVec3, Mesh, Method, Model, Options};
+use loftsman::{DVec3, Method, Model, Options};
 
-const FRAMES: usize = 6;
+const FRAMES: usize = 15;
 const DISTANCE: f64 = 12.0;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -34,27 +34,29 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (model, mut options) = (Model::built_in("teapot").ok_or("there is no teapot")?, Options::default());
     options.method = Method::Gpu;
     let base = model.tessellate(&options)?;
-    for zoom in [1.0, 30.0, 1000.0] {
+    for zoom in [1.0, 30.0, 200.0, 1000.0] {
         // The body's outline, where it is widest.
         let target = if zoom == 1.0 { model.bounds().centre() } else { DVec3::new(0.0, -2.0, 0.9) };
         let half_height = DISTANCE * (Picture::default().field_of_view / 2.0).to_radians().tan() / zoom;
         (picture.target, picture.field_of_view) = (Some(target), 2.0 * (half_height / DISTANCE).atan().to_degrees());
         let fixed =
             model.tessellate(&Options::tolerance(picture.pixel_error * 2.0 * half_height / f64::from(height)))?;
-        // The camera moves in each frame, so that each is refined.
-        let mut best = |mesh: &Mesh| -> Result<(f64, Statistics), loftsman::Error> {
-            let (stage, mut frames) = (renderer.stage(&model, mesh, &picture)?, Vec::new());
-            for frame in 0..FRAMES {
-                picture.eye = Some(target + DISTANCE * DVec3::new(-1.0, 1e-4 * frame as f64, 0.05));
+        let stages = [renderer.stage(&model, &base, &picture)?, renderer.stage(&model, &fixed, &picture)?];
+        let mut frames = [Vec::new(), Vec::new()];
+        for frame in 0..FRAMES {
+            // The camera moves in each frame, so that each is refined.
+            picture.eye = Some(target + DISTANCE * DVec3::new(-1.0, 1e-4 * frame as f64, 0.05));
+            for (stage, frames) in stages.iter().zip(&mut frames) {
                 let started = Instant::now();
-                renderer.draw_to(&stage, &picture, &texture)?;
-                let statistics = renderer.statistics(&stage)?;
+                renderer.draw_to(stage, &picture, &texture)?;
+                let statistics = renderer.statistics(stage)?;
                 frames.push((1e3 * started.elapsed().as_secs_f64(), statistics));
             }
+        }
+        let [(frame, own), (fixed_frame, other)] = frames.map(|mut frames| {
             frames.sort_by(|a, b| a.0.total_cmp(&b.0));
-            Ok(frames.swap_remove(0))
-        };
-        let ((frame, own), (fixed_frame, other)) = (best(&base)?, best(&fixed)?);
+            frames.swap_remove(FRAMES / 2)
+        });
         let time = |of: &Statistics, pass: usize| {
             of.pass_times.map_or("-".into(), |times| format!("{:.0} ms", 1e3 * times[pass].as_secs_f64()))
         };

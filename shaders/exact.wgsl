@@ -79,7 +79,15 @@ fn step_to_foot(shape: Shape, offset: vec3<f32>, least: vec2<f32>, most: vec2<f3
 
 // Starts at `start` and finds the point on the ray through `place`, or with `wants_nearest` the
 // point nearest to `place`. `side` is 1 if the front is seen, and `pixel` is a pixel's size there.
-fn settle(face: Face, start: vec2<f32>, place: vec3<f32>, side: f32, pixel: f32, wants_nearest: bool) -> Spot {
+fn settle(
+    face: Face,
+    start: vec2<f32>,
+    place: vec3<f32>,
+    side: f32,
+    pixel: f32,
+    wants_nearest: bool,
+    wants_only_normal: bool,
+) -> Spot {
     let to_eye = towards_eye(place);
     var spot = Spot();
     var best = clamp(start, vec2(0.0), vec2(1.0));
@@ -130,7 +138,11 @@ fn settle(face: Face, start: vec2<f32>, place: vec3<f32>, side: f32, pixel: f32,
         let overhang = select(OVERHANG * jet.width, vec2(0.0), wants_nearest);
         stride = clamp(uv + clamp(run * per_length / stretch(shape, run), -longest, longest), -overhang, 1.0 + overhang) - uv;
         let moved = length(shape.tangents * (stride / per_length));
-        if moved < max(0.02 * pixel, 2e-7) || (moved < pixel && all(abs(stride) < 0.01 * jet.width)) {
+        let shares = stride / jet.width;
+        let share = max(abs(shares.x), abs(shares.y));
+        // Curvature is taken before the last step, but within a span the normal follows that to first order.
+        let is_followed = wants_only_normal && all(abs(jet.local + shares - 0.5) < vec2(0.5)) && moved * share < 0.05 * pixel;
+        if moved < max(0.02 * pixel, 2e-7) || (share < 0.01 && (moved < pixel || is_followed)) {
             break;
         }
     }

@@ -31,7 +31,18 @@ struct Triangle {
 
 const INSIDE = 0xffffffffu;
 
+struct Sight {
+    // The sides of the frustum, as unit normals that point in and heights of `origin`.
+    walls: array<vec4<f32>, 4>,
+    // w is 1 for a perspective.
+    eye: vec4<f32>,
+    origin: vec3<f32>,
+    // The pixel error as a length; in a perspective, at unit distance.
+    error: f32,
+}
+
 struct Tally {
+    sight: Sight,
     open: u32,
     next: atomic<u32>,
     done: atomic<u32>,
@@ -40,7 +51,6 @@ struct Tally {
     last_level: u32,
     most_open: u32,
     most_done: u32,
-    pixel_error: f32,
     base_error: f32,
     is_full: u32,
     is_too_close: atomic<u32>,
@@ -57,18 +67,10 @@ struct Tally {
 
 // The error that is allowed near a side. A triangle may come nearer to the eye than its sides do.
 fn allowed(a: vec3<f32>, b: vec3<f32>) -> f32 {
-    let half_height = length(frame.half_height.xyz);
-    var pixel = 2.0 * half_height / frame.size.y;
-    if frame.eye.w != 0.0 {
-        let eye = frame.eye.xyz + frame.origin.xyz;
-        let share = saturate(dot(eye - a, b - a) / max(dot(b - a, b - a), 1e-30));
-        let far = distance(frame.eye.xyz, frame.target_place.xyz);
-        let near = distance(eye, mix(a, b, share));
-        // Towards its corners a picture is stretched.
-        let slant = (dot(frame.half_width.xyz, frame.half_width.xyz) + half_height * half_height) / (far * far);
-        pixel *= max(near - 0.5 * distance(a, b), 0.1 * near) / (far * (1.0 + slant));
-    }
-    return SIDE_SHARE * tally.pixel_error * pixel;
+    let eye = tally.sight.eye;
+    let share = saturate(dot(eye.xyz - a, b - a) / max(dot(b - a, b - a), 1e-30));
+    let near = distance(eye.xyz, mix(a, b, share));
+    return SIDE_SHARE * tally.sight.error * select(1.0, max(near - 0.5 * distance(a, b), 0.1 * near), eye.w != 0.0);
 }
 
 // The greatest height of a cubic over its chord, from the height and the slope in its middle.
@@ -153,12 +155,11 @@ fn halve(face: Face, first: Corner, second: Corner, edge: u32) -> Halving {
 // No part of the surface that a triangle stands for is farther from it than half its longest side.
 fn is_out_of_sight(a: vec3<f32>, b: vec3<f32>, c: vec3<f32>) -> bool {
     let margin = 0.5 * max(distance(a, b), max(distance(b, c), distance(c, a))) + 4.0 * ROUNDING;
-    let rows = transpose(frame.clip_from_place);
-    let origin = frame.origin.xyz;
+    let origin = tally.sight.origin;
     for (var wall = 0u; wall < 4u; wall++) {
-        let plane = rows[3] + rows[wall / 2u] * select(1.0, -1.0, wall % 2u == 1u);
+        let plane = tally.sight.walls[wall];
         let heights = plane.xyz * mat3x3(a - origin, b - origin, c - origin) + plane.w;
-        if all(heights < vec3(-margin * length(plane.xyz))) {
+        if all(heights < vec3(-margin)) {
             return true;
         }
     }

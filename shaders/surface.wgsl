@@ -63,7 +63,8 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
     if (normals == EXACT || shading >= GAUSSIAN) && face.degree.x != 0u {
         // Every triangle in a pixel looks along the one ray through its centre.
         let on_ray = through + to_eye * dot(in.place - through, to_eye);
-        spot = settle(face, in.uv, select(on_ray, in.place, shading == ERROR), side, pixel_at(in.place), shading == ERROR);
+        let place = select(on_ray, in.place, shading == ERROR);
+        spot = settle(face, in.uv, place, side, pixel_at(in.place), shading == ERROR, shading < GAUSSIAN);
     }
 
     var normal = select(normalize(in.normal), spot.normal, normals == EXACT && spot.is_known);

@@ -37,14 +37,29 @@ pub(super) struct Frame {
     is_refined: u32,
 }
 
+/// What refining needs of a frame: `Sight` in refine.wgsl.
+#[repr(C)]
+#[derive(Clone, Copy, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+pub(super) struct Sight {
+    walls: [Vec4; 4],
+    eye: Vec4,
+    origin: Vec3,
+    error: f32,
+}
+
 impl Frame {
-    /// All that tells one view from another.
-    pub fn view(&self) -> [f32; 22] {
-        let (matrix, rest) = (
-            self.clip_from_place.to_cols_array(),
-            [self.origin.x, self.origin.y, self.origin.z, self.eye.w, self.size.x, self.size.y],
-        );
-        std::array::from_fn(|index| if index < 16 { matrix[index] } else { rest[index - 16] })
+    pub fn sight(&self, pixel_error: f32) -> Sight {
+        let [x, y, w] = [0, 1, 3].map(|row| self.clip_from_place.row(row));
+        let far = (self.eye - self.target_place).truncate().length();
+        // Towards its corners a picture is stretched.
+        let stretch = 1.0 + ((self.half_width + self.half_height) / far).length_squared();
+        let pixel = 2.0 * self.half_height.length() / self.size.y;
+        Sight {
+            walls: [w + x, w - x, w + y, w - y].map(|wall| wall / wall.truncate().length()),
+            eye: self.eye + self.origin,
+            origin: self.origin.truncate(),
+            error: pixel_error * if self.eye.w == 0.0 { pixel } else { pixel / (far * stretch) },
+        }
     }
 
     pub fn new(&Shot { scene, camera, picture, scale, chosen_face }: &Shot, target: &Target) -> Self {

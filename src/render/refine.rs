@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use wgpu::BufferUsages;
 
 use super::base::Triangle;
+use super::frame::Sight;
 use super::gpu::Gpu;
 use super::surface::Vertex;
 use crate::Error;
@@ -34,6 +35,8 @@ const SHADER: &str = concat!(
 #[repr(C)]
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 pub(super) struct Tally {
+    /// Not in uniforms, because Mesa's software Vulkan then compiles the shader again at every level.
+    sight: Sight,
     open: u32,
     next: u32,
     done: u32,
@@ -42,10 +45,10 @@ pub(super) struct Tally {
     last_level: u32,
     most_open: u32,
     most_done: u32,
-    pixel_error: f32,
     base_error: f32,
     is_full: u32,
     is_too_close: u32,
+    padding: u32,
 }
 
 impl Tally {
@@ -66,8 +69,8 @@ pub(super) struct BaseBuffer {
     pub splines: wgpu::TextureView,
 }
 
-/// All that the refined mesh depends on: the base, the camera and the pixel error.
-type Key = (wgpu::Buffer, [f32; 22], f32);
+/// All that the refined mesh depends on.
+type Key = (wgpu::Buffer, Sight);
 
 pub(super) struct Refiner {
     refine: wgpu::ComputePipeline,
@@ -132,17 +135,16 @@ impl Refiner {
         }
     }
 
-    /// Records the pass, unless the last one still holds. `frame` has the uniforms, of which `view` is
-    /// the part that matters here. Whether it did.
+    /// Records the pass, unless the last one still holds. Whether it did.
     pub fn record(
         &mut self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        (base, view, pixel_error): (&BaseBuffer, [f32; 22], f32),
-        frame: &wgpu::Buffer,
+        base: &BaseBuffer,
+        sight: Sight,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
     ) -> bool {
-        let key = Some((base.triangles.clone(), view, pixel_error));
+        let key = Some((base.triangles.clone(), sight));
         if std::mem::replace(&mut self.made_for, key) == self.made_for {
             return false;
         }
@@ -159,13 +161,14 @@ impl Refiner {
             last_level: LEVELS,
             most_open: (self.lists.size() / OPEN_BYTES / 2) as u32,
             most_done: most_done as u32,
-            pixel_error,
+            sight,
             base_error: base.error,
             ..Tally::default()
         };
         gpu.queue.write_buffer(&self.tally, 0, bytemuck::bytes_of(&tally));
-        let buffers = [frame, &self.tally, &base.triangles, &self.lists, &self.vertices];
-        let own = gpu.bind(&self.refine.get_bind_group_layout(0), buffers.map(wgpu::Buffer::as_entire_binding));
+        let buffers = [&self.tally, &base.triangles, &self.lists, &self.vertices];
+        let own =
+            gpu.bind_at(&self.refine.get_bind_group_layout(0), (1..).zip(buffers.map(wgpu::Buffer::as_entire_binding)));
         let table = gpu
             .bind_at(&self.refine.get_bind_group_layout(1), [(4, wgpu::BindingResource::TextureView(&base.splines))]);
         let counts = [(1, self.tally.as_entire_binding()), (5, self.arguments.as_entire_binding())];

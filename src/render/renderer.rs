@@ -239,15 +239,9 @@ impl Renderer {
         let view = target.texture.create_view(&Default::default());
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         self.was_refined = Some(shot.scene.base.as_ref().is_some_and(|base| {
-            let (wanted, times) =
-                ((base, frame.view(), shot.picture.pixel_error as f32), self.timer.as_ref().map(Timer::for_refining));
-            self.refiner.get_or_insert_with(|| Refiner::new(gpu)).record(
-                gpu,
-                &mut encoder,
-                wanted,
-                &self.uniforms,
-                times,
-            )
+            let (sight, times) =
+                (frame.sight(shot.picture.pixel_error as f32), self.timer.as_ref().map(Timer::for_refining));
+            self.refiner.get_or_insert_with(|| Refiner::new(gpu)).record(gpu, &mut encoder, base, sight, times)
         }));
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             timestamp_writes: self.timer.as_ref().map(Timer::for_drawing),
