@@ -75,27 +75,22 @@ pub(super) fn fixed(job: &Job, limits: &Limits, segments: usize, budget: &Budget
 /// The mesh with the fewest segments that keep the limits, and each panel's error bound.
 pub(super) fn coarsest(job: &Job, limits: &Limits, needs: &[f64], budget: &Budget) -> Result<(Mesh, Vec<f64>), Halt> {
     let most = (budget.limit() as f64 / triangle_count(job, 1.0)).sqrt() as usize;
-    let neediest = |panels: &mut dyn Iterator<Item = usize>| panels.max_by(|&a, &b| needs[a].total_cmp(&needs[b]));
-    let (mut too_few, mut panel) = (0, neediest(&mut (0..needs.len())).unwrap_or(0));
+    let (mut too_few, mut suspects) = (0, neediest(needs, 0..needs.len()));
     loop {
         let passes = |segments| {
-            Ok(check(
-                job,
-                panel,
-                &Cells::new(job, panel, segments, &trimmed::divisions(job, segments)),
-                segments,
-                limits,
-                budget,
-            )?
-            .is_some())
+            let trims = trimmed::divisions(job, segments);
+            let check =
+                |&panel: &usize| check(job, panel, &Cells::new(job, panel, segments, &trims), segments, limits, budget);
+            Ok(suspects.par_iter().map(check).collect::<Result<Vec<_>, _>>()?.iter().all(Option::is_some))
         };
-        let segments = least(too_few, needs[panel].ceil() as usize, most, passes)?;
+        let guess = suspects.first().map_or(1, |&panel| needs[panel].ceil() as usize);
+        let segments = least(too_few, guess, most, passes)?;
         let grids = grids(job, segments, budget)?;
         let check = |(panel, grid)| check(job, panel, grid, segments, limits, budget);
         let bounds: Vec<_> = grids.par_iter().enumerate().map(check).collect::<Result<_, _>>()?;
         too_few = segments;
-        if let Some(failed) = neediest(&mut (0..needs.len()).filter(|&panel| bounds[panel].is_none())) {
-            panel = failed;
+        if bounds.contains(&None) {
+            suspects = neediest(needs, (0..needs.len()).filter(|&panel| bounds[panel].is_none()));
             continue;
         }
         let mesh = mesh(job, &grids, segments, budget)?;
@@ -103,6 +98,18 @@ pub(super) fn coarsest(job: &Job, limits: &Limits, needs: &[f64], budget: &Budge
             return Ok((mesh, bounds.into_iter().flatten().collect()));
         }
     }
+}
+
+/// The panel that seems to need most, and a few that are too near it to tell. To search on the wrong
+/// one costs a proof of the whole model.
+fn neediest(needs: &[f64], panels: impl Iterator<Item = usize>) -> Vec<usize> {
+    const MOST: usize = 4;
+    const NEAR: f64 = 0.97;
+    let mut panels: Vec<_> = panels.collect();
+    panels.sort_by(|&a, &b| needs[b].total_cmp(&needs[a]));
+    let rivals = panels.iter().skip(1).take(MOST - 1).filter(|&&panel| needs[panel] > NEAR * needs[panels[0]]).count();
+    panels.truncate(1 + rivals);
+    panels
 }
 
 fn is_sound(mesh: &Mesh) -> bool {
