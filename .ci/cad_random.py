@@ -28,9 +28,11 @@ from OCP.BRepPrimAPI import (
     BRepPrimAPI_MakeBox, BRepPrimAPI_MakeCone, BRepPrimAPI_MakeCylinder, BRepPrimAPI_MakePrism,
     BRepPrimAPI_MakeRevol, BRepPrimAPI_MakeSphere, BRepPrimAPI_MakeTorus,
 )
-from OCP.collections import Array1_gp_Pnt
-from OCP.Geom import Geom_BezierCurve, Geom_CylindricalSurface
+from OCP.collections import Array1_gp_Pnt, HArray1_gp_Pnt
+from OCP.GC import GC_MakeArcOfCircle
+from OCP.Geom import Geom_BezierCurve, Geom_CylindricalSurface, Geom_Ellipse, Geom_Hyperbola, Geom_Parabola
 from OCP.Geom2d import Geom2d_Line
+from OCP.GeomAPI import GeomAPI_Interpolate
 from OCP.gp import gp_Ax1, gp_Ax2, gp_Ax3, gp_Circ, gp_Dir, gp_Dir2d, gp_Elips, gp_Pnt, gp_Pnt2d, gp_Trsf, gp_Vec
 from OCP.GProp import GProp_GProps
 from OCP.IGESControl import IGESControl_Reader, IGESControl_Writer
@@ -78,6 +80,45 @@ def profile():
     return BRepBuilderAPI_MakeFace(wire([Geom_BezierCurve(points)], [points.Value(5), points.Value(1)])).Face()
 
 
+def conic_profile():
+    """Half an ellipse, or a parabola, a hyperbola or a slanting arc from the z axis with a lid."""
+    place, size = gp_Ax2(gp_Pnt(0, 0, -3), gp_Dir(0, 1, 0), Z), between(3, 6)
+    curve, first, last = random.choice([
+        (Geom_Ellipse(place, 9, size), 0, math.pi),
+        (Geom_Ellipse(place.Rotated(place.Axis(), math.pi / 2), 9, size), math.pi / 2, 1.5 * math.pi),
+        (Geom_Parabola(place, size / 3), 0, 7),
+        (Geom_Hyperbola(place, 2, size / 2), 0, 2),
+        (Geom_Ellipse(place.Translated(gp_Vec(-size / 2, 0, 0)), 9, size), math.pi / 6, 2),
+    ])
+    start, end = curve.Value(first), curve.Value(last)
+    corners = [end, gp_Pnt(0, 0, end.Z()), start] if abs(end.X()) > 1e-6 else [end, start]
+    return BRepBuilderAPI_MakeFace(wire([curve, first, last], *zip(corners, corners[1:]))).Face()
+
+
+def blob():
+    """A closed spline with no corner, or an ellipse, beside the z axis."""
+    points = HArray1_gp_Pnt(1, 5)
+    for k in range(5):
+        size = between(2.5, 4)
+        points.SetValue(k + 1, gp_Pnt(6 + size * math.cos(1.25 * k), 0, size * math.sin(1.25 * k)))
+    through = GeomAPI_Interpolate(points, True, 1e-7)
+    through.Perform()
+    ellipse = gp_Elips(gp_Ax2(gp_Pnt(6, 0, 0), gp_Dir(0, 1, 0), gp_Dir(between(-1, 1), 0, 1)), 4, 2)
+    return BRepBuilderAPI_MakeFace(wire([random.choice([through.Curve(), ellipse])])).Face()
+
+
+def bulge():
+    """An arc with both ends on the z axis, which sweeps an apple or a lemon; or a triangle out of the axis's plane."""
+    ends = gp_Pnt(0, 0, -5), gp_Pnt(0, 0, 5)
+    arc = GC_MakeArcOfCircle(ends[0], gp_Pnt(random.choice([3, 5, 9]), 0, 0), ends[1]).Value()
+    skew = BRepBuilderAPI_MakePolygon(gp_Pnt(4, -3, -5), gp_Pnt(9, 0, 0), gp_Pnt(4, 3, 5), True).Wire()
+    return BRepBuilderAPI_MakeFace(random.choice([wire([arc], ends)] * 3 + [skew])).Face()
+
+
+def outline():
+    return random.choice([profile, conic_profile, blob, bulge])()
+
+
 def loft():
     maker = BRepOffsetAPI_ThruSections(True, random.random() < 0.3)
     for k in range(3):
@@ -103,6 +144,7 @@ def thread():
 
 def primitive():
     size, low = random.choice([5, 8, between(4, 9)]), gp_Ax2(gp_Pnt(0, 0, -8), Z)
+    sweep = random.choice([2 * math.pi, between(1, 6)])
     return random.choice([
         lambda: BRepPrimAPI_MakeBox(gp_Pnt(-size, -6, -5), gp_Pnt(size, 6, 5)).Shape(),
         lambda: BRepPrimAPI_MakeCylinder(low, size, 16).Shape(),
@@ -110,8 +152,10 @@ def primitive():
         lambda: BRepPrimAPI_MakeSphere(size).Shape(),
         lambda: BRepPrimAPI_MakeSphere(size, between(1, 6)).Shape(),
         lambda: BRepPrimAPI_MakeTorus(size, between(1, 3.5)).Shape(),
-        lambda: BRepPrimAPI_MakeRevol(profile(), gp_Ax1(gp_Pnt(), Z), random.choice([2 * math.pi, between(1, 6)])).Shape(),
-        lambda: BRepPrimAPI_MakePrism(profile(), gp_Vec(between(-2, 2), 9, 0)).Shape(),
+        lambda: BRepPrimAPI_MakeSphere(size, between(-1.4, 0), random.choice([0.6, math.pi / 2]), sweep).Shape(),
+        lambda: BRepPrimAPI_MakeCone(low, size, 0, 16, sweep).Shape(),
+        *[lambda: BRepPrimAPI_MakeRevol(outline(), gp_Ax1(gp_Pnt(), Z), sweep).Shape()] * 3,
+        *[lambda: BRepPrimAPI_MakePrism(outline(), gp_Vec(between(-2, 2), 9, 0)).Shape()] * 2,
         loft,
     ])()
 

@@ -23,6 +23,9 @@ const MAX_PLACED_POINTS: f64 = 1e8;
 /// resolution is finer than the first or coarser than the second.
 const SEWING: [f64; 2] = [1e-6, 1e-3];
 
+/// A file whose own loops have wider gaps is sewn within those, up to this share.
+const WIDEST_FLAW: f64 = 1e-4;
+
 const MOST_WARNINGS: usize = 10;
 
 pub(super) struct Body {
@@ -99,12 +102,7 @@ impl Assembly {
         self.check_count(self.bodies.iter().map(|body| body.brep.faces.len() as f64).collect(), MAX_FACES, "faces")?;
         let started = Instant::now();
         let join = |Body { mut brep, needs_sewing, unit, name }: Body| {
-            if needs_sewing {
-                let size = brep.size();
-                let stated = brep.resolution.max(SEWING[0] * size).min(SEWING[1] * size);
-                brep.resolution = stitch.map_or(stated, |distance| distance / unit);
-                brep.sew(brep.resolution);
-            }
+            sew(&mut brep, needs_sewing, stitch.map(|distance| distance / unit));
             let (is_solid, shell) = (brep.is_solid, brep.into_shell());
             let is_whole = shell.faces.iter().all(|face| face.fault.is_none());
             let leaks = is_solid && is_whole && shell.topology.edges.iter().any(|edge| edge.uses.len() == 1);
@@ -157,6 +155,22 @@ impl Assembly {
         (model.warnings, model.is_in_millimetres, model.joining_seconds) =
             (self.warnings, true, started.elapsed().as_secs_f64());
         Ok(model)
+    }
+}
+
+/// Even a shell with a topology may have faces that share no edge with their neighbours.
+fn sew(brep: &mut Brep, is_loose: bool, chosen: Option<f64>) {
+    let size = brep.size();
+    let reach = chosen.unwrap_or(brep.resolution.max(SEWING[0] * size).min(SEWING[1] * size));
+    if !is_loose {
+        return brep.sew_lone_edges(reach);
+    }
+    // The faces on both sides of an edge may be that far off.
+    let flaw = (2.0 * brep.widest_flaw()).min(WIDEST_FLAW * size);
+    brep.resolution = reach;
+    brep.sew(reach);
+    if chosen.is_none() && flaw > reach {
+        brep.sew_lone_edges(flaw);
     }
 }
 

@@ -18,6 +18,8 @@ pub(super) struct Reader<'f, 'a> {
     pub file: &'f File<'a>,
     /// The radians in the file's unit of angle.
     pub angle: f64,
+    /// A v that the face being read has, where that is known and needed.
+    pub height: Option<f64>,
     depth: usize,
     /// How many curves a composite may still be made of, which ones inside it share.
     parts: usize,
@@ -29,7 +31,7 @@ pub(super) fn spline<T>(made: Result<T, SplineError>) -> Result<T, String> {
 
 impl<'f, 'a> Reader<'f, 'a> {
     pub fn new(file: &'f File<'a>, angle: f64) -> Self {
-        Self { file, angle, depth: 0, parts: MAX_CURVE_PARTS }
+        Self { file, angle, depth: 0, parts: MAX_CURVE_PARTS, height: None }
     }
 
     pub fn deeper(self) -> Result<Self, String> {
@@ -129,7 +131,7 @@ impl<'f, 'a> Reader<'f, 'a> {
             };
         }
         let (path, same) = inner.path(own.reference(0)?)?;
-        let unit = if let Path::Conic { kind: Conic::Ellipse, .. } = path { self.angle } else { 1.0 };
+        let unit = self.unit_of(&path);
         let end = |index: usize| -> Result<f64, String> {
             let given = own.list(index)?;
             match given.values.iter().find_map(Value::reference) {
@@ -209,8 +211,14 @@ impl<'f, 'a> Reader<'f, 'a> {
         let (path, same) = self.path(id)?;
         let part = (self.file.kind(id) == "TRIMMED_CURVE").then(|| self.bounded(id).ok()).flatten();
         let middle = part.map(|part| part.point(part.knots().domain()[0].midpoint(part.knots().domain()[1])));
-        let used = middle.map(|middle| path.parameter(middle));
+        let unit = self.unit_of(&path);
+        let used = middle.map(|middle| path.parameter(middle)).or(self.height.map(|v| v * unit));
         Ok((path, used, same))
+    }
+
+    /// What a parameter in the file is multiplied by.
+    pub fn unit_of(self, path: &Path) -> f64 {
+        if let Path::Conic { kind: Conic::Ellipse, .. } = path { self.angle } else { 1.0 }
     }
 
     pub fn surface(self, id: u64) -> Result<Geometry, String> {

@@ -13,6 +13,9 @@ use super::syntax::{Entity, File};
 use super::units::Units;
 use crate::formats::assembly::{Assembly, Body, Child, Node};
 
+/// For all its name, it is no representation.
+const USE_IN_ASSEMBLY: &str = "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION";
+
 pub(super) struct Products<'f, 'a> {
     file: &'f File<'a>,
     colours: Colours,
@@ -54,7 +57,8 @@ impl<'f, 'a> Products<'f, 'a> {
         products.find_relationships()?;
         products.add_roots(&owned)?;
         if products.listings.is_empty() {
-            products.add_roots(&products.ids(|kind| kind.ends_with("SHAPE_REPRESENTATION")))?;
+            let is_shape = |kind: &str| kind.ends_with("SHAPE_REPRESENTATION") && kind != USE_IN_ASSEMBLY;
+            products.add_roots(&products.ids(is_shape))?;
         }
         // A file may have no product structure at all.
         let bare: [fn(&str) -> bool; 3] = [|kind| kind.contains("BREP"), |kind| kind.ends_with("_SHELL"), is_face];
@@ -106,7 +110,7 @@ impl<'f, 'a> Products<'f, 'a> {
     }
 
     fn find_relationships(&mut self) -> Result<(), String> {
-        let uses = self.ids(|kind| kind == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION").into_iter();
+        let uses = self.ids(|kind| kind == USE_IN_ASSEMBLY).into_iter();
         let wholes: FxHashMap<_, _> =
             uses.filter_map(|id| Some((self.follow(id, &[0])?.id, self.follow(id, &[1, 2, 3])?.id))).collect();
         let finder = memchr::memmem::Finder::new("WITH_TRANSFORMATION");

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::geometry::{Reader, spline};
 use super::style::Colours;
 use super::syntax::Fields;
-use crate::model::{Brep, BrepFace, Geometry, Use};
+use crate::model::{Brep, BrepFace, Geometry, Path, Use};
 use crate::spline::Curve;
 
 /// A face, whether it is turned over, and the colour that it inherits.
@@ -25,6 +25,12 @@ enum Bound {
     Edges(Vec<(u64, bool)>),
     /// Which no other face shares.
     Curves(Vec<Curve>),
+}
+
+impl Bound {
+    fn edges(&self) -> impl Iterator<Item = u64> {
+        if let Self::Edges(uses) = self { &uses[..] } else { &[] }.iter().map(|used| used.0)
+    }
 }
 
 struct Edge {
@@ -104,8 +110,7 @@ impl Reader<'_, '_> {
             (face, bounds)
         };
         let faces: Vec<_> = listing.faces.par_iter().with_min_len(2).map(read).collect();
-        let of_bound = |bound: &Bound| if let Bound::Edges(uses) = bound { uses.clone() } else { Vec::new() };
-        let mut ids: Vec<_> = faces.iter().flat_map(|face| &face.1).flat_map(of_bound).map(|used| used.0).collect();
+        let mut ids: Vec<_> = faces.iter().flat_map(|face| &face.1).flat_map(Bound::edges).collect();
         ids.sort_unstable();
         ids.dedup();
         let edges: Vec<_> = ids.par_iter().with_min_len(16).map(|&id| self.edge(id)).collect();
@@ -152,7 +157,7 @@ impl Reader<'_, '_> {
                 let bounds = own.list(0)?.each(|list, index| self.bound(list.reference(index)?, own.flag(2)))?;
                 let geometry = match (own.reference(1), bounds.first()) {
                     (Err(_), Some(Bound::Curves(sides))) => Geometry::plane_of(sides),
-                    (surface, _) => self.surface(surface?),
+                    (surface, _) => self.surface_within(surface?, bounds.iter().flat_map(Bound::edges)),
                 };
                 Ok((made(geometry, Some(!own.flag(2))), bounds))
             }
@@ -168,6 +173,36 @@ impl Reader<'_, '_> {
                 }
                 Ok((made(Ok(geometry), None), bounds))
             }
+        }
+    }
+
+    /// The v in the middle of an edge's curve in the uv plane of a surface, if it has one.
+    fn height_of(self, edge: u64, surface: u64) -> Option<f64> {
+        let curve = self.file.entity(self.file.entity(edge).ok()?.main().reference(2).ok()?).ok()?;
+        let mut pcurves =
+            curve.main().list(1).ok()?.values.iter().filter_map(|id| self.file.entity(id.reference()?).ok());
+        let pcurve = pcurves.find(|own| own.main().kind == "PCURVE" && own.main().reference(0) == Ok(surface))?;
+        let holder = self.file.entity(pcurve.main().reference(1).ok()?).ok()?;
+        let middle = |own: &Curve| own.point(own.knots().domain()[0].midpoint(own.knots().domain()[1]));
+        Some(match self.path(holder.main().list(0).ok()?.reference(0).ok()?).ok()?.0 {
+            Path::Spline(own) => middle(&own).y,
+            // It has no ends, but shares its parameter with the curve in space.
+            endless => {
+                let in_space = self.path(curve.id).ok()?.0;
+                endless.point(in_space.parameter(middle(&self.edge(edge).ok()?.curve)) / self.unit_of(&in_space)).y
+            }
+        })
+    }
+
+    /// The surface of a face. A whole conic turned about its own axis covers that twice, once with each
+    /// normal, and only the edges' curves in the uv plane tell which is meant.
+    fn surface_within(mut self, id: u64, mut edges: impl Iterator<Item = u64>) -> Result<Geometry, String> {
+        match self.surface(id)? {
+            doubled if doubled.is_doubled => {
+                self.height = edges.find_map(|edge| self.height_of(edge, id));
+                self.surface(id)
+            }
+            single => Ok(single),
         }
     }
 

@@ -68,7 +68,7 @@ impl Carrier {
         match &geometry.shape {
             Shape::Plane(frame) => carrier.locator = Locator::Plane(*frame),
             Shape::Turned(frame, profile) => carrier.turn(*frame, *profile, clues.points),
-            other => carrier.lay(other.to_spline(&clues.bounds)?, clues),
+            other => carrier.lay(other.to_spline(&clues.bounds, clues.points)?, clues),
         }
         Ok(carrier)
     }

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3};
 
+use super::lobe::ON_AXIS;
 use super::{Conic, Path};
 use crate::model::Side;
 use crate::model::panel::side_curve;
@@ -22,7 +23,7 @@ pub(crate) struct Geometry {
     /// Whether the file's normal is opposite to that of the shape.
     pub(super) is_flipped: bool,
     /// Whether it covers the shape twice, once with each normal, as a whole circle does a sphere.
-    pub(super) is_doubled: bool,
+    pub is_doubled: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -128,6 +129,10 @@ impl Geometry {
                 let level = DAffine3 { translation: origin + own.z_axis * height, ..own };
                 let torus = Self::torus(level, distance, x.length()).flipped_if(flat(x).perp_dot(flat(y)) < 0.0);
                 Self { is_doubled: used.is_none() && distance == 0.0, ..torus }
+            }
+            Path::Conic { centre, x, .. } => {
+                let is_doubled = used.is_none() && local(centre - origin).truncate().length() <= ON_AXIS * x.length();
+                Self { is_doubled, ..Shape::Revolved(path, own).into() }
             }
             _ => Shape::Revolved(path, own).into(),
         })
@@ -240,13 +245,13 @@ fn is_along(a: DVec3, b: DVec3) -> bool {
 }
 
 impl Shape {
-    /// A spline of at least the part that lies in `near`.
-    pub fn to_spline(&self, near: &Bounds) -> Result<Surface, String> {
+    /// A spline of at least the part that lies in `near`, and that has `points` on it.
+    pub fn to_spline(&self, near: &Bounds, points: &[DVec3]) -> Result<Surface, String> {
         let (centre, radius) = (near.centre(), 0.6 * near.diagonal());
         let revolved = |path: &Path, frame: &DAffine3| {
             let on_axis = frame.translation + (centre - frame.translation).project_onto_normalized(frame.z_axis);
             let range = path.range_near(on_axis, radius + on_axis.distance(centre));
-            Arcs::new([0.0, TAU]).revolve(&path.part(range)?, frame)
+            Arcs::new([0.0, TAU]).revolve(&path.lobe(frame, range, points)?, frame)
         };
         let made: Result<_, SplineError> = match self {
             Self::Spline(surface) => Ok(surface.clone()),
@@ -258,7 +263,7 @@ impl Shape {
             }),
             Self::Revolved(path, frame) => revolved(path, frame),
             Self::Offset(base, distance) => {
-                return Geometry::offset_of(&base.to_spline(&near.grown(distance.abs()))?, *distance);
+                return Geometry::offset_of(&base.to_spline(&near.grown(distance.abs()), points)?, *distance);
             }
             Self::Plane(_) | Self::Turned(..) => return Err("its offset is greater than its radius".into()),
         };

@@ -12,6 +12,7 @@ mod crossing;
 mod geometry;
 mod join;
 mod leg;
+mod lobe;
 mod path;
 mod sew;
 mod survey;

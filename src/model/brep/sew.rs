@@ -57,6 +57,20 @@ impl Brep {
         }
         self.faces = faces;
         self.merge_vertices(sets);
+        self.drop_pinched_edges();
+    }
+
+    /// One face may close a gap that another, smaller one has an edge for. That edge has then one vertex at both ends.
+    fn drop_pinched_edges(&mut self) {
+        let is_pinched = |used: &Use| {
+            let BrepEdge { curve, ends } = &self.edges[used.edge];
+            ends[0] == ends[1] && curve.ends()[0].distance(curve.ends()[1]) > curve.control_bounds().diagonal() / 2.0
+        };
+        for face in &mut self.faces {
+            let mut uses = face.loops.iter().flatten().peekable();
+            face.is_speck |= uses.peek().is_some() && uses.all(is_pinched);
+            face.loops.iter_mut().for_each(|uses| uses.retain(|used| !is_pinched(used)));
+        }
     }
 
     /// Where a face is just two edges that lie on each other, they become one, and its neighbours meet.
@@ -81,18 +95,43 @@ impl Brep {
         self.edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| sets.root(end)));
     }
 
-    /// Joins vertices and edges that are within `reach`, and an edge with the parts of a longer one.
-    pub fn sew(&mut self, reach: f64) {
+    /// Makes one of those among `vertices` that are within `reach`.
+    fn merge_near(&mut self, vertices: &[usize], reach: f64) {
         let mut sets = DisjointSets::new(self.vertices.len());
-        let tree = BoxTree::new(self.vertices.iter().map(|&point| Bounds::around([point])));
-        for (index, &point) in self.vertices.iter().enumerate() {
+        let tree = BoxTree::new(vertices.iter().map(|&vertex| Bounds::around([self.vertices[vertex]])));
+        for &vertex in vertices {
+            let point = self.vertices[vertex];
             tree.overlapping(&Bounds::around([point]).grown(reach), |other| {
-                if other < index && point.distance(self.vertices[other]) <= reach {
-                    sets.join(index, other);
+                if vertices[other] < vertex && point.distance(self.vertices[vertices[other]]) <= reach {
+                    sets.join(vertex, vertices[other]);
                 }
             });
         }
         self.merge_vertices(sets);
+    }
+
+    fn ends_of(&self, edges: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut ends: Vec<_> = edges.flat_map(|edge| self.edges[edge].ends).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        ends
+    }
+
+    /// The widest gap between two curves of one loop that is only a flaw. A file is no more exact than
+    /// that, whatever it states.
+    pub fn widest_flaw(&self) -> f64 {
+        let of_loop = |uses: &Vec<Use>| {
+            let (widest, pairs) =
+                (LOOP_GAP * self.bounds_of(uses).diagonal(), uses.iter().zip(uses.iter().cycle().skip(1)));
+            let gaps = pairs.map(|(&a, &b)| self.vertices[self.ends(a)[1]].distance(self.vertices[self.ends(b)[0]]));
+            gaps.filter(|&gap| gap <= widest).fold(0.0, f64::max)
+        };
+        self.faces.iter().flat_map(|face| &face.loops).map(of_loop).fold(0.0, f64::max)
+    }
+
+    /// Joins vertices and edges that are within `reach`, and an edge with the parts of a longer one.
+    pub fn sew(&mut self, reach: f64) {
+        self.merge_near(&(0..self.vertices.len()).collect::<Vec<_>>(), reach);
         self.close_loops(reach);
         // A hole may run along its face's outer loop, and the two then cancel.
         let of_faces = self.faces.iter().filter(|face| face.loops.iter().map(Vec::len).sum::<usize>() > 4);
@@ -100,6 +139,20 @@ impl Brep {
             of_faces.map(|face| face.loops.iter().flatten().map(|used| used.edge).collect()).collect(),
             reach,
         );
+        self.match_lone_edges(reach);
+    }
+
+    /// As [`Self::sew`], but it leaves alone the edges that have two faces.
+    pub fn sew_lone_edges(&mut self, reach: f64) {
+        let ends = self.ends_of(self.lone_edges().iter().map(|lone| lone.0));
+        if !ends.is_empty() {
+            self.merge_near(&ends, reach);
+            self.drop_pinched_edges();
+            self.match_lone_edges(reach);
+        }
+    }
+
+    fn match_lone_edges(&mut self, reach: f64) {
         self.join_lone_edges(reach);
         self.split_edges(vec![self.lone_edges().iter().map(|lone| lone.0).collect()], reach);
         self.join_lone_edges(reach);
@@ -154,9 +207,7 @@ impl Brep {
     /// Splits the edges of each set where the ends of others in it lie on them.
     fn split_edges(&mut self, sets: Vec<Vec<usize>>, reach: f64) {
         let of_set = |edges: Vec<usize>| -> Vec<_> {
-            let mut ends: Vec<_> = edges.iter().flat_map(|&edge| self.edges[edge].ends).collect();
-            ends.sort_unstable();
-            ends.dedup();
+            let ends = self.ends_of(edges.iter().copied());
             let tree = BoxTree::new(ends.iter().map(|&end| Bounds::around([self.vertices[end]])));
             let stops = |index: usize| {
                 let (BrepEdge { curve, ends: own }, mut stops) = (&self.edges[index], Vec::new());

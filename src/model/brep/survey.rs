@@ -87,7 +87,11 @@ impl Survey {
         let [low, high] = range_of(&tracks);
         let extent = DVec2::select(carrier.periods.cmpgt(DVec2::ZERO), carrier.periods, (high - low).max(DVec2::ZERO));
         let least = 1e-12 * low.abs().max(high.abs()).min(DVec2::splat(f64::MAX)) * f64::from(!tracks.is_empty());
-        let snap = (carrier.reach.max(2.0 * gap) / pace).min(WIDEST_SNAP * extent).max(least);
+        // A line must not draw in both ends of a short edge, but must draw in a vertex that its edge misses.
+        let edges = || tracks.iter().map(|track| &brep.edges[track.used.edge]);
+        let shortest = edges().map(|edge| edge.curve.control_bounds().diagonal()).fold(f64::INFINITY, f64::min);
+        let slack = edges().map(|edge| edge.miss(&brep.vertices)).fold(gap, f64::max);
+        let snap = (carrier.reach.min(shortest / 4.0).max(2.0 * slack) / pace).min(WIDEST_SNAP * extent).max(least);
         carrier.reach = carrier.reach.max(gap.min(WIDEST_SNAP * size));
 
         let ranges = match &carrier.locator {

@@ -36,6 +36,12 @@ pub(super) struct Track {
 }
 
 impl BrepEdge {
+    /// How far its curve ends from its vertices.
+    pub(super) fn miss(&self, vertices: &[DVec3]) -> f64 {
+        let [first, last] = self.curve.ends();
+        first.distance(vertices[self.ends[0]]).max(last.distance(vertices[self.ends[1]]))
+    }
+
     /// The parameters and points that every face starts from. The ends are the vertices.
     pub(super) fn stations(&self, vertices: &[DVec3]) -> Vec<(f64, DVec3)> {
         let breaks = self.curve.knots().breaks();
@@ -117,6 +123,12 @@ impl Carrier {
                 None => samples.push(sample),
             }
         }
+        // Close knots put several samples on a pole, where they tell no direction.
+        let is_on_pole = |sample: &&Sample| sample.pole.is_some();
+        let before = samples.iter().take_while(is_on_pole).count().clamp(1, samples.len() - 1);
+        samples.drain(1..before);
+        let after = samples.iter().rev().take_while(is_on_pole).count().clamp(1, samples.len() - 1);
+        samples.drain(samples.len() - after..samples.len() - 1);
         let last = samples.len() - 1;
         for (end, inner) in [(0, 1), (last, last - 1)] {
             if let Some(side) = samples[end].pole {

@@ -2,7 +2,9 @@ use std::f64::consts::{PI, SQRT_2};
 
 use loftsman::{DVec3, Options, Reader};
 
-use super::{CAN, TOLERANCE, assert_can, assert_refused, assert_sheet, assert_solid, mesh_of_area, parse};
+use super::{
+    CAN, SPHEROID_AREA, TOLERANCE, assert_can, assert_refused, assert_sheet, assert_solid, mesh_of_area, parse,
+};
 
 /// In millimetres. Each entity is its parameters, and after an `@` its transform. They are numbered 1, 3, 5 and so on.
 fn iges(entities: &[&str]) -> String {
@@ -51,6 +53,59 @@ fn a_gap_beyond_the_resolution_is_sewn_only_when_asked() {
     reader.stitch = Some(0.02);
     let mesh = reader.parse(lifted.as_bytes(), "file").unwrap().tessellate(&Options::tolerance(0.05)).unwrap();
     assert!(mesh.edge_report().open == 0 && (mesh.gap() - 0.01).abs() < 1e-4, "{}", mesh.gap());
+}
+
+/// A flat face inside straight lines, each from one point to another. Its entities start at number `first`.
+fn polygon(first: usize, plane: &str, lines: &[[[f64; 3]; 2]]) -> Vec<String> {
+    let mut entities: Vec<_> =
+        lines.iter().map(|[[a, b, c], [x, y, z]]| format!("110,{a},{b},{c},{x},{y},{z}")).collect();
+    let members: String = (0..lines.len()).map(|k| format!(",{}", first + 2 * k)).collect();
+    entities.push(format!("102,{}{members}", lines.len()));
+    entities.push(format!("108,{plane},{},0,0,0,0", first + 2 * lines.len()));
+    entities
+}
+
+fn around(corners: &[[f64; 3]]) -> Vec<[[f64; 3]; 2]> {
+    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&from, &to)| [from, to]).collect()
+}
+
+fn of_polygons(faces: &[(&str, Vec<[[f64; 3]; 2]>)]) -> String {
+    let mut entities = Vec::new();
+    faces.iter().for_each(|(plane, lines)| entities.extend(polygon(1 + 2 * entities.len(), plane, lines)));
+    iges(&entities.iter().map(String::as_str).collect::<Vec<_>>())
+}
+
+#[test]
+fn a_gap_that_a_large_face_closes_is_closed_for_a_small_one_too() {
+    let (corner, near) = ([0.0; 3], [0.0, 0.01, 0.0]);
+    let large = around(&[near, [0.0, 50.0, 0.0], [-50.0, 50.0, 0.0], [-50.0, 0.0, 0.0], corner]);
+    let small = around(&[corner, [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], near]);
+    assert_sheet(&of_polygons(&[("0,0,1,0", large[..4].into()), ("0,0,1,0", small[..3].into())]), 2500.5);
+}
+
+#[test]
+fn a_file_is_sewn_as_loosely_as_its_own_loops_are_closed() {
+    let tetrahedron = |lift: f64, flaw: f64| {
+        let [o, x, y, z] = [[0.0; 3], [9.0, 0.0, 0.0], [0.0, 9.0, 0.0], [0.0, 0.0, 9.0]];
+        let mut floor = around(&[o, y, x].map(|[x, y, _]| [x, y, -lift]));
+        floor[0][0][0] += flaw;
+        let walls = [("1,0,0,0", [o, z, y]), ("0,1,0,0", [o, x, z]), ("1,1,1,9", [x, y, z])];
+        of_polygons(&[&walls.map(|(plane, corners)| (plane, around(&corners)))[..], &[("0,0,1,0", floor)]].concat())
+    };
+    assert_eq!(parse(&tetrahedron(2e-4, 0.0)).free_edges(), 6);
+    assert_eq!(parse(&tetrahedron(2e-4, 5e-4)).free_edges(), 0);
+    assert_eq!(parse(&tetrahedron(1e-2, 1.5e-2)).free_edges(), 6);
+}
+
+#[test]
+fn half_an_ellipse_sweeps_an_ellipsoid_once() {
+    for half in ["2,0,-2,0", "-2,0,2,0"] {
+        let spheroid = iges(&["110,0,0,0,1,0,0", &format!("104,1,0,4,0,0,-4,0,{half}"), "120,1,3,0,6.2831853"]);
+        assert_solid(&spheroid, TOLERANCE, SPHEROID_AREA, 8.0 / 3.0 * PI);
+    }
+    // A sphere whose centre is off its axis by rounding.
+    let sphere = iges(&["110,0,0,0,1,0,0", "100,0,0,1E-7,1,1E-7,-1,1E-7", "120,1,3,0,6.2831853"]);
+    assert_solid(&sphere, TOLERANCE, 4.0 * PI, 4.0 / 3.0 * PI);
 }
 
 #[test]

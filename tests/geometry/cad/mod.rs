@@ -2,6 +2,7 @@
 
 mod iges;
 mod step;
+mod step_writer;
 
 use std::f64::consts::{PI, SQRT_2};
 
@@ -14,6 +15,9 @@ const CAN: &str = include_str!("../../cases/cad/can.igs");
 
 /// In millimetres.
 const TOLERANCE: f64 = 0.002;
+
+/// With half axes of 1, 1 and 2: 2π(1 + 4π/√27).
+const SPHEROID_AREA: f64 = 2.0 * PI * (1.0 + 4.0 * PI / 5.196_152_422_706_632);
 
 fn parse(text: &str) -> Model {
     loftsman::parse(text.as_bytes(), "file").unwrap()

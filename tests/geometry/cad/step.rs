@@ -2,102 +2,11 @@ use std::f64::consts::{PI, SQRT_2};
 
 use loftsman::{DVec3, Options, Shortfall};
 
-use super::{PINS, TOLERANCE, assert_pins, assert_refused, assert_sheet, assert_solid, parse};
-use crate::checks::corners;
-
-/// Writes entities one after another. Each method gives the reference to what it wrote.
-#[derive(Default)]
-struct Step(Vec<String>);
-
-fn flag(value: bool) -> &'static str {
-    if value { ".T." } else { ".F." }
-}
-
-impl Step {
-    fn add(&mut self, kind: &str, arguments: &str) -> String {
-        self.0.push(format!("#{}={kind}('',{arguments});\n", self.0.len() + 1));
-        format!("#{}", self.0.len())
-    }
-
-    fn point(&mut self, [x, y, z]: [f64; 3]) -> String {
-        self.add("CARTESIAN_POINT", &format!("({x:?},{y:?},{z:?})"))
-    }
-
-    fn direction(&mut self, [x, y, z]: [f64; 3]) -> String {
-        self.add("DIRECTION", &format!("({x:?},{y:?},{z:?})"))
-    }
-
-    /// A curve or a surface on a placement.
-    fn placed(&mut self, kind: &str, origin: [f64; 3], axis: [f64; 3], rest: &str) -> String {
-        let arguments = format!("{},{},$", self.point(origin), self.direction(axis));
-        let placement = self.add("AXIS2_PLACEMENT_3D", &arguments);
-        self.add(kind, &format!("{placement}{rest}"))
-    }
-
-    fn vertex(&mut self, at: [f64; 3]) -> String {
-        let point = self.point(at);
-        self.add("VERTEX_POINT", &point)
-    }
-
-    fn closed_edge(&mut self, curve: &str, start: [f64; 3]) -> String {
-        let vertex = self.vertex(start);
-        self.add("EDGE_CURVE", &format!("{vertex},{vertex},{curve},.T."))
-    }
-
-    /// A whole circle about z.
-    fn level_circle(&mut self, radius: f64, height: f64) -> String {
-        let circle = self.placed("CIRCLE", [0.0, 0.0, height], Z, &format!(",{radius:?}"));
-        self.closed_edge(&circle, [0.6 * radius, -0.8 * radius, height])
-    }
-
-    fn face(&mut self, surface: &str, same_sense: bool, loops: &[&[(&str, bool)]]) -> String {
-        let mut bound = |uses: &&[(&str, bool)]| {
-            let uses: Vec<_> = uses
-                .iter()
-                .map(|(edge, way)| self.add("ORIENTED_EDGE", &format!("*,*,{edge},{}", flag(*way))))
-                .collect();
-            let path = self.add("EDGE_LOOP", &format!("({})", uses.join(",")));
-            self.add("FACE_BOUND", &format!("{path},.T."))
-        };
-        let bounds: Vec<_> = loops.iter().map(&mut bound).collect();
-        self.add("ADVANCED_FACE", &format!("({}),{surface},{}", bounds.join(","), flag(same_sense)))
-    }
-
-    fn shell(&mut self, faces: &[String]) -> String {
-        self.add("CLOSED_SHELL", &format!("({})", faces.join(",")))
-    }
-
-    fn solid(mut self, faces: &[String]) -> String {
-        let shell = self.shell(faces);
-        self.add("MANIFOLD_SOLID_BREP", &shell);
-        self.text()
-    }
-
-    fn text(&self) -> String {
-        format!("ISO-10303-21;\nHEADER;\nENDSEC;\nDATA;\n{}ENDSEC;\nEND-ISO-10303-21;\n", self.0.concat())
-    }
-
-    /// Of polygons that share no edge.
-    fn cube(&mut self, half: f64) -> String {
-        let mut face = |index: usize| {
-            let (axis, side) = (index / 2, if index.is_multiple_of(2) { half } else { -half });
-            let mut corner = |[a, b]: [f64; 2]| {
-                let mut at = [side, a * half, b * side];
-                at.rotate_right(axis);
-                self.point(at)
-            };
-            let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(&mut corner);
-            let path = self.add("POLY_LOOP", &format!("({})", corners.join(",")));
-            let bound = self.add("FACE_OUTER_BOUND", &format!("{path},.T."));
-            self.add("FACE", &format!("({bound})"))
-        };
-        let faces: Vec<_> = (0..6).map(&mut face).collect();
-        self.shell(&faces)
-    }
-}
-
-const ORIGIN: [f64; 3] = [0.0; 3];
-const Z: [f64; 3] = [0.0, 0.0, 1.0];
+use super::step_writer::{ORIGIN, Step, X, Z};
+use super::{
+    PINS, SPHEROID_AREA, TOLERANCE, assert_pins, assert_refused, assert_sheet, assert_solid, mesh_of_area, parse,
+};
+use crate::checks::{corners, volume};
 
 pub fn hollow_cube() -> String {
     let mut step = Step::default();
@@ -115,9 +24,7 @@ pub fn bicone() -> String {
         "B_SPLINE_CURVE_WITH_KNOTS",
         &format!("1,({points}),.POLYLINE_FORM.,.F.,.F.,(2,1,2),(0.,1.,2.),.UNSPECIFIED."),
     );
-    let arguments = format!("{},{}", step.point(ORIGIN), step.direction(Z));
-    let axis = step.add("AXIS1_PLACEMENT", &arguments);
-    let surface = step.add("SURFACE_OF_REVOLUTION", &format!("{profile},{axis}"));
+    let surface = step.turned(&profile, Z);
     let face = step.face(&surface, true, &[]);
     step.solid(&[face])
 }
@@ -183,6 +90,74 @@ fn either_side_of_a_loop_on_a_sphere_is_a_face() {
 }
 
 #[test]
+fn a_conic_turned_about_its_own_axis_is_one_surface() {
+    let mut step = Step::default();
+    let ellipse = step.placed("ELLIPSE", ORIGIN, Z, ",2.,1.");
+    let spheroid = step.turned(&ellipse, X);
+    let face = step.face(&spheroid, true, &[]);
+    assert_solid(&step.solid(&[face]), TOLERANCE, SPHEROID_AREA, 8.0 / 3.0 * PI);
+
+    // The paraboloid 4x = y² + z², up to x = 3.
+    let (mut step, radius) = (Step::default(), 12f64.sqrt());
+    let (parabola, circle) =
+        (step.placed("PARABOLA", ORIGIN, Z, ",1."), step.placed("CIRCLE", [3.0, 0.0, 0.0], X, &format!(",{radius}")));
+    let (bowl, lid) = (step.turned(&parabola, X), step.placed("PLANE", [3.0, 0.0, 0.0], X, ""));
+    let rim = step.closed_edge(&circle, [3.0, radius, 0.0]);
+    let faces = [step.face(&bowl, true, &[&[(&rim, false)]]), step.face(&lid, true, &[&[(&rim, true)]])];
+    assert_solid(&step.solid(&faces), TOLERANCE, (56.0 / 3.0 + 12.0) * PI, 18.0 * PI);
+}
+
+#[test]
+fn a_curve_in_the_uv_plane_tells_which_half_of_an_ellipse_is_swept() {
+    // The rim is at x = 1. The two halves give opposite normals, so one loop bounds either the cap or the rest.
+    let (radius, cap) = (0.75f64.sqrt(), 5.0 / 12.0 * PI);
+    for (v, content) in [(PI / 3.0, cap), (5.0 * PI / 3.0, 8.0 / 3.0 * PI - cap)] {
+        let mut step = Step::default();
+        let (ellipse, level) = (step.placed("ELLIPSE", ORIGIN, Z, ",2.,1."), step.line([0.0, v, 0.0], X));
+        let (spheroid, holder) =
+            (step.turned(&ellipse, X), step.add("DEFINITIONAL_REPRESENTATION", &format!("({level}),$")));
+        let pcurve = step.add("PCURVE", &format!("{spheroid},{holder}"));
+        let circle = step.placed("CIRCLE", X, X, &format!(",{radius}"));
+        let curve = step.add("SURFACE_CURVE", &format!("{circle},({pcurve}),.CURVE_3D."));
+        let (rim, plane) = (step.closed_edge(&curve, [1.0, radius, 0.0]), step.placed("PLANE", X, X, ""));
+        let faces = [step.face(&spheroid, false, &[&[(&rim, true)]]), step.face(&plane, false, &[&[(&rim, false)]])];
+        let found = volume(&parse(&step.solid(&faces)).tessellate(&Options::tolerance(1e-3)).unwrap());
+        assert!((found - content).abs() < 0.025, "{found}, not {content}");
+    }
+}
+
+#[test]
+fn faces_of_one_shell_that_share_no_edge_are_sewn() {
+    let (mut step, [x, y, z]) = (Step::default(), [[3.0, 0.0, 0.0], [0.0, 3.0, 0.0], [0.0, 0.0, 3.0]]);
+    let faces = [[ORIGIN, y, x], [ORIGIN, z, y], [ORIGIN, x, z], [x, y, z]].map(|corners| {
+        let ([a, b, c], edges) = (corners.map(DVec3::from), step.polygon(&corners));
+        let plane = step.placed("PLANE", corners[0], (b - a).cross(c - a).into(), "");
+        step.face(&plane, true, &[&[0, 1, 2].map(|k| (&edges[k][..], true))])
+    });
+    assert_solid(&step.solid(&faces), TOLERANCE, 13.5 + 4.5 * 3f64.sqrt(), 4.5);
+}
+
+#[test]
+fn an_edge_may_leave_a_pole_with_many_knots() {
+    // A quarter of a cone. One of its straight edges has twelve knots within the apex's reach.
+    let mut step = Step::default();
+    let shares: Vec<_> = (0..12).map(|k| 1e-7 * f64::from(k)).chain([1.0]).collect();
+    let points: Vec<_> = shares.iter().map(|&t| step.point([-t, 0.0, t])).collect();
+    let knots: Vec<_> = shares.iter().map(|t| format!("{t:?}")).collect();
+    let arguments = format!("1,({}),$,.F.,.F.,(2{},2),({}),$", points.join(","), ",1".repeat(11), knots.join(","));
+    let (crowded, plain) = (step.add("B_SPLINE_CURVE_WITH_KNOTS", &arguments), step.line(ORIGIN, [0.0, -1.0, 1.0]));
+    let arguments = format!("({},{})", step.point(ORIGIN), step.point([1.0, 0.0, 1.0]));
+    let (profile, circle) = (step.add("POLYLINE", &arguments), step.placed("CIRCLE", Z, Z, ",1."));
+    let [apex, left, right] = [ORIGIN, [-1.0, 0.0, 1.0], [0.0, -1.0, 1.0]].map(|at| step.vertex(at));
+    let [out, across, back] = [(&apex, &left, crowded), (&left, &right, circle), (&apex, &right, plain)]
+        .map(|(from, to, curve)| step.add("EDGE_CURVE", &format!("{from},{to},{curve},.T.")));
+    let cone = step.turned(&profile, Z);
+    step.face(&cone, false, &[&[(&out, true), (&across, true), (&back, false)]]);
+    let mesh = mesh_of_area(&parse(&step.text()), &Options::tolerance(TOLERANCE), SQRT_2 * PI / 4.0);
+    assert!(mesh.gap() < 1e-7, "{}", mesh.gap());
+}
+
+#[test]
 fn loops_may_wrap_round_a_torus_or_a_cylinder() {
     // The outer half of a torus, closed by a cylinder. Pappus's theorems give the figures.
     let mut step = Step::default();
@@ -213,6 +188,36 @@ fn loops_may_wrap_round_a_torus_or_a_cylinder() {
         step.face(&roof, true, &[&[(&top, true)]]),
     ];
     assert_solid(&step.solid(&faces), TOLERANCE / 2.0, (5.0 + SQRT_2) * PI, 2.0 * PI);
+}
+
+#[test]
+fn an_edge_at_a_seam_may_be_shorter_than_the_resolution() {
+    let mut step = Step::default();
+    let circle = step.placed("CIRCLE", Z, Z, ",1.");
+    let [a, b] = [0.0, 1.2e-4].map(|angle: f64| step.vertex([angle.cos(), angle.sin(), 1.0]));
+    let [short, long] =
+        [[&a, &b], [&b, &a]].map(|[from, to]| step.add("EDGE_CURVE", &format!("{from},{to},{circle},.T.")));
+    let (base, wall) = (step.placed("CIRCLE", ORIGIN, Z, ",1."), step.placed("CYLINDRICAL_SURFACE", ORIGIN, Z, ",1."));
+    let base = step.closed_edge(&base, X);
+    step.face(&wall, true, &[&[(&base, true)], &[(&long, false), (&short, false)]]);
+    let context =
+        "#90=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.));#91=UNCERTAINTY_MEASURE_WITH_UNIT(2.E-4,#90);
+        #92=(GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT((#91))GLOBAL_UNIT_ASSIGNED_CONTEXT((#90)));";
+    assert_sheet(&step.text().replace("DATA;", &format!("DATA;{context}")), 2.0 * PI);
+}
+
+#[test]
+fn a_vertex_beside_a_seam_may_be_off_its_edge() {
+    // A quarter of a torus, between two circles whose vertices are all but on one parallel.
+    for (along, round) in [(1e-5, 1e-6), (1e-5, -1e-6), (-1e-5, 1e-6)] {
+        let mut step = Step::default();
+        let first = step.placed("CIRCLE", [2.0, 0.0, 0.0], [0.0, 1.0, 0.0], ",1.");
+        let second = step.placed("CIRCLE", [0.0, 2.0, 0.0], X, ",1.");
+        let (first, second) = (step.closed_edge(&first, X), step.closed_edge(&second, [along, 1.0, round]));
+        let torus = step.placed("TOROIDAL_SURFACE", ORIGIN, Z, ",2.,1.");
+        step.face(&torus, true, &[&[(&first, true)], &[(&second, true)]]);
+        assert_sheet(&step.text(), 2.0 * PI * PI);
+    }
 }
 
 #[test]
@@ -271,11 +276,14 @@ fn what_has_no_end_or_no_surface_is_refused() {
     assert_refused(&PINS.replace("#9=", "#8="), "file:18: there are two entities #8");
     assert_refused(&PINS.replace("(0.,0.,2.)", &"(".repeat(100_000)), "nested more than 64 deep");
     assert_refused(&Step::default().text(), "the file holds no surface");
-    let outside = "#1=DOCUMENT_FILE('gear.stp','','',$,'',$);\nENDSEC;\nEND";
-    assert_refused(
-        &Step::default().text().replace("ENDSEC;\nEND", outside),
-        "other files, which are not read: `gear.stp`",
-    );
+    let outside = "#99=DOCUMENT_FILE('gear.stp','','',$,'',$);\nENDSEC;\nEND";
+    let frame =
+        PINS.replace("(#5,#37)", "(#5)").replace("#36=", "#90=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#72,#66);#36=");
+    let frame: Vec<_> =
+        frame.lines().filter(|line| !["#33=", "#34=", "#35=", "#37="].iter().any(|id| line.starts_with(id))).collect();
+    for text in [Step::default().text(), frame.join("\n").replace("CLOSED_SHELL", "BLOB")] {
+        assert_refused(&text.replace("ENDSEC;\nEND", outside), "other files, which are not read: `gear.stp`");
+    }
 
     // Each level holds the one below twice.
     let level = |k: usize| {
