@@ -13,6 +13,9 @@ const ALONG: f64 = 30.0;
 
 const ROOT_STEPS: usize = 50;
 
+/// An edge, and a parameter on it.
+pub(super) type Cut = (usize, f64);
+
 impl Survey {
     /// Counts lines and the strips between them along one axis, on through the periods: even on a line,
     /// and odd between two. The ends of an open domain do not count, since nothing lies beyond.
@@ -32,8 +35,8 @@ impl Survey {
             + (level / 2).div_euclid(strips) as f64 * self.carrier.periods[axis]
     }
 
-    /// Each edge with a parameter at which it has to be cut. Tracks gain samples where they near a line.
-    pub fn cuts(&mut self, brep: &Brep) -> Vec<(usize, f64)> {
+    /// Where edges have to be cut. Tracks gain samples where they near a line.
+    pub fn cuts(&mut self, brep: &Brep) -> Vec<Cut> {
         let (mut cuts, mut tracks) = (Vec::new(), std::mem::take(&mut self.tracks));
         for track in &mut tracks {
             let Use { edge, .. } = track.used;

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::clip::{Clipped, OWN};
+use super::crossing::Cut;
 use super::leg::{Leg, cycles};
 use super::survey::{Loss, Survey};
 use super::{Brep, BrepEdge, BrepFace};
@@ -25,11 +26,12 @@ impl Brep {
         let finest = FINEST * self.size();
         self.close_loops(finest);
         self.close_slivers(finest);
-        let stations: Vec<_> =
-            self.edges.par_iter().with_min_len(64).map(|edge| edge.stations(&self.vertices)).collect();
-        let survey = |face: &BrepFace| Survey::new(&self, face, &stations).map(|mut own| (own.cuts(&self), own));
-        let surveys: Vec<_> = self.faces.par_iter().map(survey).collect();
-        drop(stations);
+        let mut surveys = self.surveys();
+        let at_poles: Vec<_> = surveys.iter().flatten().flat_map(|(_, own)| own.edges_at_poles(&self)).collect();
+        if !at_poles.is_empty() {
+            self.collapse(&at_poles);
+            surveys = self.surveys();
+        }
         let cuts = surveys.iter().flatten().flat_map(|(cuts, own)| cuts.iter().map(|&cut| (cut, own.carrier.reach)));
         let parts = self.cut_edges(cuts.collect());
 
@@ -76,9 +78,17 @@ impl Brep {
         Shell { faces, topology }
     }
 
+    /// Each with the cuts that it asks for.
+    fn surveys(&self) -> Vec<Result<(Vec<Cut>, Survey), Loss>> {
+        let stations: Vec<_> =
+            self.edges.par_iter().with_min_len(64).map(|edge| edge.stations(&self.vertices)).collect();
+        let survey = |face: &BrepFace| Survey::new(self, face, &stations).map(|mut own| (own.cuts(self), own));
+        self.faces.par_iter().map(survey).collect()
+    }
+
     /// Gives, for each edge as it was, the edges that it became. Each cut comes with the distance
     /// within which it is the same as another.
-    fn cut_edges(&mut self, mut cuts: Vec<((usize, f64), f64)>) -> Vec<Range<usize>> {
+    fn cut_edges(&mut self, mut cuts: Vec<(Cut, f64)>) -> Vec<Range<usize>> {
         let mut parts: Vec<_> = (0..self.edges.len()).map(|edge| edge..edge + 1).collect();
         cuts.sort_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         for cuts in cuts.chunk_by(|(a, _), (b, _)| a.0 == b.0) {

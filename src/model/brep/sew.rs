@@ -60,6 +60,14 @@ impl Brep {
         self.drop_pinched_edges();
     }
 
+    /// Makes a vertex of each of these edges.
+    pub(super) fn collapse(&mut self, edges: &[usize]) {
+        let mut sets = DisjointSets::new(self.vertices.len());
+        edges.iter().map(|&edge| self.edges[edge].ends).for_each(|[start, end]| sets.join(start, end));
+        self.merge_vertices(sets);
+        self.drop_pinched_edges();
+    }
+
     /// One face may close a gap that another, smaller one has an edge for. That edge has then one vertex at both ends.
     fn drop_pinched_edges(&mut self) {
         let is_pinched = |used: &Use| {

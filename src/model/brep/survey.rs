@@ -133,6 +133,14 @@ impl Survey {
         }
         Ok(Self { carrier, surface, ranges, lines, closed, snap, tracks, size })
     }
+
+    /// Those that are so short that all of them is at a pole, where they have no course.
+    pub fn edges_at_poles(&self, brep: &Brep) -> impl Iterator<Item = usize> {
+        let at_pole = self.tracks.iter().filter(|track| track.samples.iter().all(|sample| sample.pole.is_some()));
+        let is_short =
+            |&edge: &usize| brep.edges[edge].curve.control_bounds().diagonal() <= 2.0 * self.carrier.pole_reach;
+        at_pole.map(|track| track.used.edge).filter(is_short)
+    }
 }
 
 fn turned_ranges(carrier: &Carrier, tracks: &[Track], snap: DVec2) -> [[f64; 2]; 2] {

@@ -158,6 +158,20 @@ fn an_edge_may_leave_a_pole_with_many_knots() {
 }
 
 #[test]
+fn an_edge_that_is_all_at_a_pole_is_a_point() {
+    // A quarter of a cone, less a tip of 3·10⁻⁶.
+    let mut step = Step::default();
+    let (line, tip) = (step.line(ORIGIN, X), 3e-6);
+    let [a, b, c, d] = [[tip, 0.0, tip], [1.0, 0.0, 1.0], [0.0, 1.0, 1.0], [0.0, tip, tip]].map(|at| step.vertex(at));
+    let (rim, cone) =
+        (step.placed("CIRCLE", Z, Z, ",1."), step.placed("CONICAL_SURFACE", Z, Z, &format!(",1.,{}", PI / 4.0)));
+    let edges = [(&a, &b, &line), (&b, &c, &rim), (&c, &d, &line), (&d, &a, &line)]
+        .map(|(from, to, curve)| step.add("EDGE_CURVE", &format!("{from},{to},{curve},.T.")));
+    step.face(&cone, false, &[&edges.each_ref().map(|edge| (&edge[..], true))]);
+    assert_sheet(&step.text(), SQRT_2 * PI / 4.0);
+}
+
+#[test]
 fn loops_may_wrap_round_a_torus_or_a_cylinder() {
     // The outer half of a torus, closed by a cylinder. Pappus's theorems give the figures.
     let mut step = Step::default();
