@@ -77,17 +77,14 @@ fn step_to_foot(shape: Shape, offset: vec3<f32>, least: vec2<f32>, most: vec2<f3
     return clamp(held + (free - held).yx * dot(shape.tangents[0], shape.tangents[1]), least, most);
 }
 
-// Starts at `start` and finds the point on the ray through `place`, or with `wants_nearest` the
-// point nearest to `place`. `side` is 1 if the front is seen, and `pixel` is a pixel's size there.
-fn settle(
-    face: Face,
-    start: vec2<f32>,
-    place: vec3<f32>,
-    side: f32,
-    pixel: f32,
-    wants_nearest: bool,
-    wants_only_normal: bool,
-) -> Spot {
+// What `settle` is to find: the normal or the curvature on the ray through a place, or the distance from it.
+const FIND_NORMAL = 0u;
+const FIND_CURVATURE = 1u;
+const FIND_DISTANCE = 2u;
+
+// Searches from `start`. `side` is 1 if the front is seen, and `pixel` is a pixel's size at `place`.
+fn settle(face: Face, start: vec2<f32>, place: vec3<f32>, side: f32, pixel: f32, goal: u32) -> Spot {
+    let wants_nearest = goal == FIND_DISTANCE;
     let to_eye = towards_eye(place);
     var spot = Spot();
     var best = clamp(start, vec2(0.0), vec2(1.0));
@@ -141,7 +138,7 @@ fn settle(
         let shares = stride / jet.width;
         let share = max(abs(shares.x), abs(shares.y));
         // Curvature is taken before the last step, but within a span the normal follows that to first order.
-        let is_followed = wants_only_normal && all(abs(jet.local + shares - 0.5) < vec2(0.5)) && moved * share < 0.05 * pixel;
+        let is_followed = goal == FIND_NORMAL && all(abs(jet.local + shares - 0.5) < vec2(0.5)) && moved * share < 0.05 * pixel;
         if moved < max(0.02 * pixel, 2e-7) || (share < 0.01 && (moved < pixel || is_followed)) {
             break;
         }

@@ -64,7 +64,8 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
         // Every triangle in a pixel looks along the one ray through its centre.
         let on_ray = through + to_eye * dot(in.place - through, to_eye);
         let place = select(on_ray, in.place, shading == ERROR);
-        spot = settle(face, in.uv, place, side, pixel_at(in.place), shading == ERROR, shading < GAUSSIAN);
+        let goal = select(select(FIND_NORMAL, FIND_CURVATURE, shading >= GAUSSIAN), FIND_DISTANCE, shading == ERROR);
+        spot = settle(face, in.uv, place, side, pixel_at(in.place), goal);
     }
 
     var normal = select(normalize(in.normal), spot.normal, normals == EXACT && spot.is_known);

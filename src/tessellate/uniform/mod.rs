@@ -77,16 +77,19 @@ pub(super) fn coarsest(job: &Job, limits: &Limits, needs: &[f64], budget: &Budge
     let most = (budget.limit() as f64 / triangle_count(job, 1.0)).sqrt() as usize;
     let (mut too_few, mut suspects) = (0, neediest(needs, 0..needs.len()));
     loop {
-        let passes = |segments| {
+        let prove_suspects = |segments| {
             let trims = trimmed::divisions(job, segments);
             let check =
                 |&panel: &usize| check(job, panel, &Cells::new(job, panel, segments, &trims), segments, limits, budget);
-            Ok(suspects.par_iter().map(check).collect::<Result<Vec<_>, _>>()?.iter().all(Option::is_some))
+            Ok(suspects.par_iter().map(check).collect::<Result<Vec<_>, _>>()?.into_iter().collect::<Option<Vec<_>>>())
         };
         let guess = suspects.first().map_or(1, |&panel| needs[panel].ceil() as usize);
-        let segments = least(too_few, guess, most, passes)?;
+        let (segments, proved) = least(too_few, guess, most, prove_suspects)?;
         let grids = grids(job, segments, budget)?;
-        let check = |(panel, grid)| check(job, panel, grid, segments, limits, budget);
+        let check = |(panel, grid)| match suspects.iter().position(|&suspect| suspect == panel) {
+            Some(rank) => Ok(Some(proved[rank])),
+            None => check(job, panel, grid, segments, limits, budget),
+        };
         let bounds: Vec<_> = grids.par_iter().enumerate().map(check).collect::<Result<_, _>>()?;
         too_few = segments;
         if bounds.contains(&None) {
@@ -118,26 +121,26 @@ fn is_sound(mesh: &Mesh) -> bool {
         && mesh.corners().all(|[a, b, c]| (b - a).cross(c - a).length_squared() > 0.0)
 }
 
-/// The least number above `too_few` that passes, searching outward from `guess`.
-fn least(
+/// The least number above `too_few` that passes, and what that gave, searching outward from `guess`.
+fn least<T>(
     mut too_few: usize,
     guess: usize,
     most: usize,
-    passes: impl Fn(usize) -> Result<bool, Halt>,
-) -> Result<usize, Halt> {
-    let (mut enough, mut trial, mut step) = (most + 1, guess, 1);
+    passes: impl Fn(usize) -> Result<Option<T>, Halt>,
+) -> Result<(usize, T), Halt> {
+    let (mut enough, mut trial, mut step, mut found) = (most + 1, guess, 1, None);
     while too_few + 1 < enough {
         if trial <= too_few || trial >= enough {
             trial = if step == 1 { trial.clamp(too_few + 1, enough - 1) } else { too_few.midpoint(enough) };
         }
-        if passes(trial)? {
-            (enough, trial) = (trial, trial.saturating_sub(step));
+        if let Some(outcome) = passes(trial)? {
+            (enough, trial, found) = (trial, trial.saturating_sub(step), Some(outcome));
         } else {
             (too_few, trial) = (trial, trial + step);
         }
         step *= 2;
     }
-    if enough > most { Err(Halt::OverBudget) } else { Ok(enough) }
+    found.map(|outcome| (enough, outcome)).ok_or(Halt::OverBudget)
 }
 
 fn grids<'a>(job: &'a Job, segments: usize, budget: &Budget) -> Result<Vec<Cells<'a>>, Halt> {
