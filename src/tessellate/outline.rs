@@ -40,6 +40,8 @@ pub(super) struct Outline {
     ends: Vec<DVec2>,
     /// The points that were added to edges.
     pub splits: Vec<(EdgeId, f64)>,
+    /// Whether its loops lie on each other along a stretch. To triangulate those would take quadratic time, and fail.
+    is_hopeless: bool,
 }
 
 impl Outline {
@@ -64,8 +66,10 @@ impl Outline {
             let curved = segments.iter().enumerate().filter(|(_, segment)| !segment.sliver.is_empty());
             let new: Vec<_> = curved.filter(is_entangled).filter_map(|(_, segment)| segment.middle).collect();
             let is_crowded = pairs.get() > MOST_PAIRS[0] + MOST_PAIRS[1] * segments.len();
-            if new.is_empty() || is_crowded || round == ROUNDS || splits.len() > MOST_SPLITS {
-                return Self { points, ends: segments.iter().map(|segment| segment.chord[1]).collect(), splits };
+            let is_hopeless = !new.is_empty() && (is_crowded || splits.len() > MOST_SPLITS);
+            if new.is_empty() || is_hopeless || round == ROUNDS {
+                let ends = segments.iter().map(|segment| segment.chord[1]).collect();
+                return Self { points, ends, splits, is_hopeless };
             }
             new.iter().for_each(|&(edge, t)| finer.entry(edge).or_insert_with(|| division(edge).into()).push(t));
             for own in finer.values_mut() {
@@ -102,7 +106,7 @@ impl Outline {
             .zip(&self.ends)
             .map(|(&from, &to)| Some([numbers[&key(from)], *numbers.get(&key(to))?]))
             .collect::<Option<_>>()?;
-        let mut is_sound = sides.iter().all(|[from, to]| from != to);
+        let mut is_sound = !self.is_hopeless && sides.iter().all(|[from, to]| from != to);
         let found = is_sound.then(|| {
             ConstrainedDelaunayTriangulation::<Point2<f64>>::try_bulk_load_cdt(places, sides.clone(), |_| {
                 is_sound = false
