@@ -123,7 +123,14 @@ impl File<'_> {
             let outer = largest.max_by(|&a, &b| borders[a].area.total_cmp(&borders[b].area));
             outer.into_iter().for_each(|outer| borders.swap(0, outer));
         }
-        Ok((Ok(sheet.geometry), borders))
+        // With no curve in the uv plane, only the surface's own ends tell which side of a loop is the face.
+        let is_in_doubt =
+            sheet.geometry.may_be_endless() && borders.first().is_some_and(|outer| outer.steps.is_empty());
+        let geometry = match sheet.whole {
+            Some((whole, is_turned)) if is_in_doubt => Geometry::spline(whole).flipped_if(is_turned),
+            _ => sheet.geometry,
+        };
+        Ok((Ok(geometry), borders))
     }
 
     fn border(&self, sheet: &Sheet, pointer: Pointer, outer: DAffine3) -> Result<Border, String> {

@@ -1,4 +1,4 @@
-//! A conic that crosses the axis it is turned about sweeps one surface on each side of it. This finds
+//! A conic or a line that crosses the axis it is turned about sweeps one surface on each side of it. This finds
 //! the one that a face lies on.
 
 use std::f64::consts::TAU;
@@ -9,7 +9,7 @@ use super::{Conic, Path};
 use crate::spline::bezier::mix;
 use crate::spline::{Curve, SplineError};
 
-/// A point within this share of the conic's size of the axis is on it.
+/// A point within this share of the path's size of the axis is on it.
 pub(super) const ON_AXIS: f64 = 1e-5;
 
 /// Crossings are looked for between this many even steps.
@@ -24,10 +24,12 @@ impl Path {
     /// that both do, it is the one on the side of the frame's x.
     pub(super) fn lobe(&self, frame: &DAffine3, range: [f64; 2], points: &[DVec3]) -> Result<Curve, SplineError> {
         let (whole, inverse) = (self.part(range)?, frame.inverse());
-        let &Self::Conic { kind, x, y, .. } = self else { return Ok(whole) };
+        if let Self::Spline(_) = self {
+            return Ok(whole);
+        }
         let near = ON_AXIS * whole.control_bounds().diagonal();
         let local = |t: f64| inverse.transform_point3(self.point(t));
-        let stops = if kind == Conic::Ellipse {
+        let stops = if let &Self::Conic { kind: Conic::Ellipse, x, y, .. } = self {
             // From where it is farthest out, so that no crossing is at an end.
             let start = y.dot(frame.x_axis).atan2(x.dot(frame.x_axis));
             match crossings(local, [start, start + TAU], near)[..] {

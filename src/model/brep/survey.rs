@@ -69,7 +69,10 @@ impl Survey {
             if carrier.is_flipped {
                 super::Use::reverse(&mut uses);
             }
-            uses.into_iter().flat_map(|used| carrier.follow(brep, used, &stations[used.edge])).collect::<Vec<_>>()
+            let mut tracks: Vec<_> =
+                uses.into_iter().flat_map(|used| carrier.follow(brep, used, &stations[used.edge])).collect();
+            carrier.mend(&mut tracks);
+            tracks
         };
         let mut loops: Vec<_> = face.loops.iter().filter(|uses| !uses.is_empty()).map(follow).collect();
         // Loops that were oriented by curves in the uv plane, and not by flags, need no help from a seam.

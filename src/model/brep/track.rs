@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, Vec2Swizzles};
 
-use super::carrier::Carrier;
+use super::carrier::{Carrier, Locator};
 use super::{Brep, BrepEdge, Use};
 use crate::model::Side;
 use crate::spline::bezier::mix;
@@ -58,8 +58,13 @@ impl BrepEdge {
 }
 
 impl Carrier {
+    /// How far a point may be off the surface, beside one that is `distance` off, for its foot to be believed.
+    fn enough(&self, distance: f64) -> f64 {
+        4.0 * distance.max(self.reach)
+    }
+
     pub fn sample(&self, t: f64, point: DVec3, near: Option<&Sample>) -> Sample {
-        let enough = 4.0 * near.map_or(0.0, |near| near.foot.distance).max(self.reach);
+        let enough = self.enough(near.map_or(0.0, |near| near.foot.distance));
         let mut foot = self.foot(point, near.map(|near| near.foot.uv), enough);
         let pole = self.pole_at(point, foot.distance);
         if let Some(side) = pole {
@@ -138,6 +143,34 @@ impl Carrier {
             }
         }
         samples
+    }
+
+    /// Where a spline all but folds, a search may stop at the wrong place. A sample that is much farther
+    /// off than the one beside it in its loop is searched for again from there.
+    pub fn mend(&self, tracks: &mut [Track]) {
+        if !matches!(self.locator, Locator::Spline(..)) {
+            return;
+        }
+        let mut round = Vec::new();
+        for track in tracks {
+            let first = round.len();
+            round.extend(&mut track.samples);
+            if !track.used.forward {
+                round[first..].reverse();
+            }
+        }
+        let count = round.len();
+        // Twice round each way, since a run of them may straddle the start.
+        let pairs = (0..2 * count).map(|step| [step % count, (step + 1) % count]);
+        for [from, to] in pairs.clone().chain(pairs.rev().map(|[a, b]| [b, a])) {
+            let (good, own) = (*round[from], &mut *round[to]);
+            if own.foot.distance > self.enough(good.foot.distance) && good.pole.or(own.pole).is_none() {
+                let foot = self.foot(own.point, Some(good.foot.uv), f64::INFINITY);
+                if foot.distance < own.foot.distance / 2.0 {
+                    own.foot = Foot { uv: foot.uv + self.shift(foot.uv, own.foot.uv), ..foot };
+                }
+            }
+        }
     }
 
     /// How often a loop goes round in u and in v, the area on its left, and its mean place.

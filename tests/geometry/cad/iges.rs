@@ -109,6 +109,21 @@ fn half_an_ellipse_sweeps_an_ellipsoid_once() {
 }
 
 #[test]
+fn a_cone_whose_line_misses_its_axis_by_rounding_has_one_half() {
+    assert_sheet(&iges(&[AXIS, "110,0,1E-7,0,3,1E-7,4", "120,1,3,0,6.2831853"]), 15.0 * PI);
+}
+
+#[test]
+fn a_border_given_only_in_space_keeps_within_its_surface() {
+    // Three quarters of a sphere about x, between two half circles.
+    let (upright, half) = ("124,1,0,0,0,0,0,1,0,0,-1,0,0", "100,0,0,0,1,0,-1,0");
+    for order in ["102,2,5,7", "102,2,7,5"] {
+        let sides = ["110,0,0,0,1,0,0", upright, half, &format!("{half}@3"), "120,1,5,0,4.712388980", order];
+        assert_sheet(&iges(&[&sides[..], &["142,0,9,0,11,2", "144,9,1,0,13"]].concat()), 3.0 * PI);
+    }
+}
+
+#[test]
 fn instances_are_moved_scaled_and_mirrored() {
     assert_solid(&assembly(), TOLERANCE, 5.0 * 12.0 * PI * PI, 9.0 * 6.0 * PI * PI);
     assert!((parse(&assembly()).bounds().min.x + 28.0).abs() < 1e-6);
