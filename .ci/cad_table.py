@@ -12,7 +12,8 @@ from pathlib import Path
 PATIENCE = "60"  # seconds
 
 # One of this file's five shells lacks a face. OpenCASCADE finds it open too, and counts four solids.
-OPEN_EDGES = {"SOT404.stp": 12}
+# Of the 12 free edges that it lists, two lie on each other but for a stub, and sewing leaves only that.
+OPEN_EDGES = {"SOT404.stp": 11}
 
 loftsman, table, folder, *referee = sys.argv[1:]
 

@@ -1,5 +1,5 @@
-//! A conic or a line that crosses the axis it is turned about sweeps one surface on each side of it. This finds
-//! the one that a face lies on.
+//! A conic or a line that crosses the axis it is turned about sweeps one surface on each side of it.
+//! This finds the one that a face lies on.
 
 use std::f64::consts::TAU;
 
