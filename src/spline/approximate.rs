@@ -17,6 +17,12 @@ const MOST_HALVINGS: usize = 20;
 const MOST_PIECES: usize = 1024;
 const MOST_PATCHES: usize = 16_384;
 
+/// A curve is carried into space to the first share of a size. Where the pieces run out, the second will do.
+const CARRYING: [f64; 2] = [1e-8, 1e-4];
+
+/// A curve at a pole is all rounding, which no spline follows. A miss below this does not count.
+const ROUNDING: f64 = 1e-10;
+
 /// For each node, the Bézier coefficients of the quintic that is 1 there and 0 at the others.
 static CARDINALS: LazyLock<[[f64; 6]; 6]> = LazyLock::new(|| {
     std::array::from_fn(|node| {
@@ -69,6 +75,18 @@ impl Curve {
             }
         }
         Self::new(knots(&ends)?, points)
+    }
+
+    /// The image in space of this curve in the uv plane, about `size` across.
+    pub(crate) fn carried(&self, size: f64, surface: impl Fn(DVec2) -> DVec3) -> Result<Self, String> {
+        let (exact, [fine, rough]) = (|t: f64| surface(self.point(t).truncate()), CARRYING.map(|share| share * size));
+        let image = Self::following(&self.knots().breaks(), |t| (exact(t), DVec3::splat(fine)))
+            .map_err(|error| error.to_string())?;
+        let misses = |t: f64| image.point(t).distance(exact(t)) > rough.max(ROUNDING * (1.0 + exact(t).length()));
+        if image.points().len() > DEGREE * MOST_PIECES && image.probes(image.knots().domain()).any(misses) {
+            return Err("a curve in the uv plane winds too much on its surface to be followed".into());
+        }
+        Ok(image)
     }
 }
 
@@ -125,5 +143,18 @@ impl Surface {
             }
         }
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_miss_beyond_rounding_refuses_a_carried_curve() {
+        let line = Curve::bezier([DVec3::ZERO, DVec3::X]).unwrap();
+        let carried = |size: f64| line.carried(size, |uv| DVec3::ONE + size * (1e9 * uv.x).sin());
+        assert!(carried(1e-15).unwrap().control_bounds().diagonal() < 1e-12);
+        assert!(carried(1e-3).is_err());
     }
 }

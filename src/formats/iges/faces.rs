@@ -12,9 +12,6 @@ use crate::space::Bounds;
 use crate::spline::bezier::mix;
 use crate::spline::{Curve, Surface};
 
-/// A trim that is given only in the uv plane is carried into space to this share of its size.
-const PRECISION: f64 = 1e-8;
-
 /// The way that a border runs is read from up to this many of its curves in the uv plane.
 const PROBES: usize = 12;
 
@@ -49,12 +46,7 @@ impl Border {
             Err(cause) if in_plane.is_empty() => return Err(cause),
             _ => {
                 let size = Bounds::around(places.iter().map(|&uv| (sheet.point)(uv))).diagonal();
-                let carried = |own: &Stretch| {
-                    let uv = own.curve()?;
-                    let point = |t: f64| ((sheet.point)(uv.point(t).truncate()), DVec3::splat(PRECISION * size));
-                    Curve::following(&uv.knots().breaks(), point).map_err(|error| error.to_string())
-                };
-                in_plane.iter().map(carried).collect::<Result<_, _>>()?
+                in_plane.iter().map(|own| own.curve()?.carried(size, &sheet.point)).collect::<Result<_, _>>()?
             }
         };
         Ok(Self { curves, steps, area: area.abs() })

@@ -10,9 +10,6 @@ use crate::model::{Conic, Geometry, Path, frame};
 use crate::space::Bounds;
 use crate::spline::{Curve, Knots, SplineError};
 
-/// A curve in a surface's uv plane is carried into space to this share of its size.
-const PRECISION: f64 = 1e-8;
-
 #[derive(Clone, Copy)]
 pub(super) struct Reader<'f, 'a> {
     pub file: &'f File<'a>,
@@ -159,12 +156,13 @@ impl<'f, 'a> Reader<'f, 'a> {
     fn on_surface(self, pcurve: &Fields) -> Result<Curve, String> {
         let surface = self.surface(pcurve.reference(0)?)?;
         let uv = self.bounded(self.file.entity(pcurve.reference(1)?)?.main().list(0)?.reference(0)?)?;
-        let point = |t: f64| surface.point(uv.point(t).truncate(), self.angle).unwrap_or(DVec3::NAN);
+        let at = |uv| surface.point(uv, self.angle).unwrap_or(DVec3::NAN);
+        let point = |t: f64| at(uv.point(t).truncate());
         let size = Bounds::around(uv.probes(uv.knots().domain()).map(point)).diagonal();
         if !point(uv.knots().domain()[0]).is_finite() {
             return Err(pcurve.complaint("has no curve in space, and lies on an offset surface"));
         }
-        spline(Curve::following(&uv.knots().breaks(), |t| (point(t), DVec3::splat(PRECISION * size))))
+        uv.carried(size, at)
     }
 
     /// `None` if it is no B-spline.

@@ -124,6 +124,16 @@ fn a_border_given_only_in_space_keeps_within_its_surface() {
 }
 
 #[test]
+fn a_trim_that_winds_too_often_to_follow_is_refused() {
+    let strip = |angle: f64| {
+        let border = format!("106,1,5,0,0,0,1,0,1,{angle},0,{angle},0,0");
+        iges(&[AXIS, "110,1,0,0,1,0,1", "120,1,3,0,6.2831853", &border, "142,0,5,7,0,1", "144,5,1,0,9"])
+    };
+    assert_sheet(&strip(2.0), 2.0);
+    assert_refused(&strip(1e5), "winds too much");
+}
+
+#[test]
 fn instances_are_moved_scaled_and_mirrored() {
     assert_solid(&assembly(), TOLERANCE, 5.0 * 12.0 * PI * PI, 9.0 * 6.0 * PI * PI);
     assert!((parse(&assembly()).bounds().min.x + 28.0).abs() < 1e-6);
