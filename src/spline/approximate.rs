@@ -50,8 +50,19 @@ impl Curve {
     /// Follows a function that is smooth between `breaks`. `exact` gives its value, and how far each
     /// coordinate may miss that.
     pub(crate) fn following(breaks: &[f64], exact: impl Fn(f64) -> (DVec3, DVec3)) -> Result<Self, SplineError> {
+        Self::following_across(0, breaks, exact)
+    }
+
+    /// The same for a function that is less smooth at up to `knots_met` unknown places. Each costs pieces,
+    /// which all spans draw from one store, so that a tangle of spans cannot multiply the work.
+    fn following_across(
+        knots_met: usize,
+        breaks: &[f64],
+        exact: impl Fn(f64) -> (DVec3, DVec3),
+    ) -> Result<Self, SplineError> {
         let start = *breaks.first().ok_or(SplineError::NoPoints)?;
         let (mut ends, mut points) = (vec![start], vec![exact(start).0]);
+        let mut spare = knots_met * MOST_HALVINGS;
         for &range in breaks.array_windows::<2>() {
             let (mut open, most) = (vec![(range, exact(range[1]).0, 0)], ends.len() + MOST_PIECES);
             while let Some(([from, to], last, halvings)) = open.pop() {
@@ -65,7 +76,8 @@ impl Curve {
                     (value_and_slope(&piece, share).0 - value).abs().cmple(slack).all()
                 };
                 let middle = from.midpoint(to);
-                let is_final = halvings == MOST_HALVINGS || ends.len() > most || !(from < middle && middle < to);
+                let is_final =
+                    halvings == MOST_HALVINGS || ends.len() > most + spare || !(from < middle && middle < to);
                 if is_final || CHECKS.into_iter().all(is_near) {
                     ends.push(to);
                     points.extend(&piece[1..]);
@@ -73,6 +85,7 @@ impl Curve {
                     open.extend([([middle, to], last, halvings + 1), ([from, middle], exact(middle).0, halvings + 1)]);
                 }
             }
+            spare = spare.saturating_sub(ends.len().saturating_sub(most));
         }
         Self::new(knots(&ends)?, points)
     }
@@ -94,7 +107,12 @@ impl Surface {
     /// Within about `precision` of this surface's point over `uv` at the same parameter. The uv
     /// points are held within `ranges`, and at its ends are taken from inside it.
     pub(crate) fn curve_over(&self, uv: &Curve, ranges: [[f64; 2]; 2], precision: f64) -> Result<Curve, SplineError> {
-        Curve::following(&uv.knots().breaks(), |t| {
+        // A trim that goes there and back meets each knot line twice.
+        let lines = [0, 1].map(|axis| {
+            let [first, last] = ranges[axis].map(|t| self.axes()[axis].span_at(t).first);
+            last - first
+        });
+        Curve::following_across(2 * (lines[0] + lines[1]), &uv.knots().breaks(), |t| {
             let uv =
                 uv.point(t).truncate().clamp(ranges.map(|range| range[0]).into(), ranges.map(|range| range[1]).into());
             let spans = [0, 1].map(|axis| self.axes()[axis].span_at(uv[axis].min(ranges[axis][1].next_down())));

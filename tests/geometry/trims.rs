@@ -55,6 +55,24 @@ fn meshes(name: &str, faces: impl IntoIterator<Item = Face>, tolerance: f64) -> 
 }
 
 #[test]
+fn one_span_of_a_trim_crosses_a_thousand_knot_lines() {
+    // Parabolic ripples along a strip, whose slope runs evenly between −1 and 1 in each span.
+    const SPANS: u32 = 1000;
+    let step = 1.0 / f64::from(SPANS);
+    let knots = Knots::new(2, (0..SPANS + 5).map(|k| (f64::from(k) - 2.0) / f64::from(SPANS)).collect::<Vec<_>>());
+    let point = |k: u32, y: f64| DVec3::new((f64::from(k) - 0.5) * step, y, f64::from(k % 2) * step);
+    let net: Vec<_> = [0.0, 0.01].into_iter().flat_map(|y| (0..SPANS + 2).map(move |k| point(k, y))).collect();
+    let ripples = Surface::new(knots.unwrap(), Knots::clamped(1, 2).unwrap(), net).unwrap();
+    let half = Face::trimmed(ripples, [Loop::outer(polygon(&[(0.0, 0.0), (1.0, 0.0), (1.0, 1.0)]))]);
+    let area = 0.01 * (2f64.sqrt() + 1f64.asinh()) / 4.0;
+    let (model, tolerance) = (Model::of_faces([half]), step / 100.0);
+    let mesh = model.tessellate(&Options::tolerance(tolerance)).unwrap();
+    assert!(mesh.shortfalls().is_empty(), "{:?}", mesh.shortfalls());
+    assert!(model.deviation(&mesh).unwrap() <= tolerance);
+    assert!((mesh.area() / area - 1.0).abs() < 0.01, "{} for {area}", mesh.area());
+}
+
+#[test]
 fn plates_have_their_known_areas() {
     let (disc, square) =
         (|radius: f64| PI * radius * radius, polygon(&[(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)]));
