@@ -50,10 +50,15 @@ def check(row: dict) -> tuple[int, str, list[str]]:
         if referee and row["judged"] == "yes":
             subprocess.run([*command, ply], capture_output=True, timeout=60)
             judged = subprocess.run(["bash", *referee, "check", model, ply, "--tolerance", tolerance], capture_output=True, text=True)
-            faults[f"the referee says {judged.stdout.strip()}{judged.stderr[-300:]}"] = judged.returncode != 0
+            verdict = f"the referee ends with {judged.returncode}: {judged.stdout.strip()}{judged.stderr[-300:]}"
+            faults[verdict] = judged.returncode != 0
             faults["neighbours face opposite ways"] = row["solids"] == "1" and '"misoriented_edges": 0' not in judged.stdout
     return report["triangles"], line, [fault for fault, is_there in faults.items() if is_there]
 
+
+# The referee installs itself on first use, which two runs must not do at once.
+if referee:
+    subprocess.run(["bash", *referee, "--help"], stdout=subprocess.DEVNULL, check=True)
 
 rows = list(csv.DictReader(open(table), delimiter="\t"))
 ours, failed = 0, 0
