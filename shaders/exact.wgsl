@@ -134,12 +134,12 @@ fn settle(face: Face, start: vec2<f32>, place: vec3<f32>, side: f32, pixel: f32,
         let longest = max(0.5 * jet.width, vec2(0.1));
         let overhang = select(OVERHANG * jet.width, vec2(0.0), wants_nearest);
         stride = clamp(uv + clamp(run * per_length / stretch(shape, run), -longest, longest), -overhang, 1.0 + overhang) - uv;
-        let moved = length(shape.tangents * (stride / per_length));
+        let travel = length(shape.tangents * (stride / per_length));
         let shares = stride / jet.width;
         let share = max(abs(shares.x), abs(shares.y));
         // Curvature is taken before the last step, but within a span the normal follows that to first order.
-        let is_followed = goal == FIND_NORMAL && all(abs(jet.local + shares - 0.5) < vec2(0.5)) && moved * share < 0.05 * pixel;
-        if moved < max(0.02 * pixel, 2e-7) || (share < 0.01 && (moved < pixel || is_followed)) {
+        let is_followed = goal == FIND_NORMAL && all(abs(jet.local + shares - 0.5) < vec2(0.5)) && travel * share < 0.05 * pixel;
+        if travel < max(0.02 * pixel, 2e-7) || (share < 0.01 && (travel < pixel || is_followed)) {
             break;
         }
     }

@@ -25,7 +25,7 @@ struct Frame {
     range: vec2<f32>,
     size: vec2<f32>,
     // The first that is highlighted, and the one after the last.
-    chosen_faces: vec2<u32>,
+    chosen_instances: vec2<u32>,
     // Physical pixels for each pixel of line width.
     line_scale: f32,
     // The floor's height in the studio frame.
@@ -37,6 +37,8 @@ struct Frame {
     // Whether the target turns linear values into sRGB by itself.
     target_is_srgb: u32,
     is_refined: u32,
+    // As their part numbers it, or all ones for every face.
+    chosen_face: u32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

@@ -1,5 +1,8 @@
 // Overlays: each line is a strip with round ends, and a dot is a line of no length.
 
+// Two texels for each: `Line` in lines.rs.
+@group(2) @binding(0) var lines: texture_2d<u32>;
+
 // How strongly this pass draws: fully where a line is in front, faintly where it is hidden.
 override opacity: f32;
 // Linear.
@@ -30,7 +33,13 @@ fn lifted(position: vec3<f32>) -> vec4<f32> {
 }
 
 @vertex
-fn vertex(@builtin(vertex_index) index: u32, @location(0) start: vec3<f32>, @location(1) end: vec3<f32>) -> Varyings {
+fn vertex(@builtin(vertex_index) number: u32, @builtin(instance_index) instance: u32) -> Varyings {
+    // Two triangles, of the corners 0, 1, 2 and 1, 2, 3.
+    let index = number % 3u + number / 3u % 2u;
+    let words = textureLoad(lines, in_table(number / 6u * 2u), 0);
+    let motion = motion_of(words.w + instance);
+    let start = moved(motion, bitcast<vec3<f32>>(words.xyz));
+    let end = moved(motion, bitcast<vec3<f32>>(textureLoad(lines, in_table(number / 6u * 2u + 1u), 0).xyz));
     let first = lifted(start);
     let second = lifted(end);
     let a = clipped(first, second);

@@ -7,8 +7,8 @@
 const WORST_FIT = 6.0;
 
 // Never 0, which is where nothing was drawn.
-fn tag(face: u32, is_front: bool) -> u32 {
-    return 1u + (2u * face + u32(is_front)) % 254u;
+fn tag(in: Varyings, is_front: bool) -> u32 {
+    return 1u + (2u * (in.face + 37u * in.copy) + u32(is_front)) % 254u;
 }
 
 fn depth_of(place: vec3<f32>) -> f32 {
@@ -19,7 +19,7 @@ fn depth_of(place: vec3<f32>) -> f32 {
 fn keep(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec2<u32> {
     let written = shade(in, is_front).rgb;
     let colour = select(written, srgb_from_linear(written), frame.target_is_srgb != 0u);
-    return vec2(pack4x8unorm(vec4(colour, 0.0)) | (tag(in.face, is_front) << 24u), bitcast<u32>(depth_of(in.place)));
+    return vec2(pack4x8unorm(vec4(colour, 0.0)) | (tag(in, is_front) << 24u), bitcast<u32>(depth_of(in.place)));
 }
 
 struct Fit {
@@ -38,7 +38,7 @@ fn better(best: Fit, pixel: vec2<f32>, step: vec2<f32>, own_tag: u32, depth: f32
 
 @fragment
 fn spread(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
-    let own_tag = tag(in.face, is_front);
+    let own_tag = tag(in, is_front);
     let depth = depth_of(in.place);
     let size = pixel_at(in.place);
     // What lies wholly between the pixels' centres is a plain grey.

@@ -27,6 +27,7 @@ struct Triangle {
     // For each side, the place of its edge in the table of splines, or `INSIDE`.
     edges: vec3<u32>,
     face: u32,
+    copy: u32,
 }
 
 const INSIDE = 0xffffffffu;
@@ -54,6 +55,7 @@ struct Tally {
     base_error: f32,
     is_full: u32,
     is_too_close: atomic<u32>,
+    copies: u32,
 }
 
 @group(0) @binding(1) var<storage, read_write> tally: Tally;
@@ -64,6 +66,9 @@ struct Tally {
 @group(0) @binding(4) var<storage, read_write> done: array<u32>;
 // Those of the next level's dispatch, and then those of the draw.
 @group(0) @binding(5) var<storage, read_write> arguments: array<vec4<u32>, 2>;
+
+// That of the triangle in hand.
+var<private> own_copy: u32;
 
 // The error that is allowed near a side. A triangle may come nearer to the eye than its sides do.
 fn allowed(a: vec3<f32>, b: vec3<f32>) -> f32 {
@@ -114,7 +119,7 @@ fn halve(face: Face, first: Corner, second: Corner, edge: u32) -> Halving {
     let chord = b.position - a.position;
     var carrier = face;
     if edge != INSIDE {
-        carrier = face_at(edge);
+        carrier = face_at(edge, own_copy);
     }
     if carrier.degree.x == 0u || min(tally.base_error, length(chord)) <= most {
         return Halving();
@@ -172,7 +177,7 @@ var<private> points: array<Corner, 6>;
 fn finish(face: u32) {
     let slot = atomicAdd(&tally.done, 1u);
     for (var k = 0u; k < 3u && slot < tally.most_done; k++) {
-        let at = 27u * slot + 9u * k;
+        let at = 30u * slot + 10u * k;
         for (var axis = 0u; axis < 3u; axis++) {
             done[at + axis] = bitcast<u32>(points[k].position[axis]);
             done[at + 3u + axis] = bitcast<u32>(points[k].normal[axis]);
@@ -180,6 +185,7 @@ fn finish(face: u32) {
         done[at + 6u] = bitcast<u32>(points[k].uv.x);
         done[at + 7u] = bitcast<u32>(points[k].uv.y);
         done[at + 8u] = face;
+        done[at + 9u] = own_copy | PLACED;
     }
 }
 
@@ -198,6 +204,26 @@ fn add_part(slot: u32, corners: vec3<u32>, edges: vec3<u32>, face: u32) {
     }
     lists[slot].edges = own;
     lists[slot].face = face;
+    lists[slot].copy = own_copy;
+}
+
+// The triangles of the copies that are to be refined, one after the other, each in its place.
+fn planned(index: u32) -> Triangle {
+    var low = 0u;
+    var high = tally.copies;
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        if textureLoad(plan, in_table(middle), 0).x <= index { low = middle; } else { high = middle; }
+    }
+    var own = base[copy_at(low).first_triangle + index - textureLoad(plan, in_table(low), 0).x];
+    let motion = motion_of(low);
+    for (var k = 0u; k < 3u; k++) {
+        own.corners[k].position = moved(motion, own.corners[k].position);
+        own.corners[k].normal = turned_normal(motion, own.corners[k].normal);
+        own.corners[k].gap *= length(motion[0].xyz);
+    }
+    own.copy = low;
+    return own;
 }
 
 @compute @workgroup_size(64)
@@ -207,7 +233,7 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     var own: Triangle;
     if tally.level == 0u {
-        own = base[id.x];
+        own = planned(id.x);
     } else {
         own = lists[(tally.level + 1u) % 2u * tally.most_open + id.x];
     }
@@ -216,12 +242,13 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     let edges = own.edges;
     let face = own.face;
+    own_copy = own.copy;
     points[0] = own.corners[0];
     points[1] = own.corners[1];
     points[2] = own.corners[2];
     var halved = 0u;
     for (var k = 0u; k < 3u && tally.level < tally.last_level; k++) {
-        let halving = halve(face_at(face), points[k], points[(k + 1u) % 3u], edges[k]);
+        let halving = halve(face_at(face, own_copy), points[k], points[(k + 1u) % 3u], edges[k]);
         points[k + 3u] = halving.middle;
         halved |= u32(halving.is_needed) << k;
     }

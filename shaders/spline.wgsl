@@ -2,9 +2,6 @@
 
 @group(1) @binding(4) var splines: texture_2d<u32>;
 
-// The logarithm of `WIDTH` in splines.rs.
-const TABLE_SHIFT = 12u;
-
 struct Face {
     // The record of the first span in u, and in v.
     first_span: vec2<u32>,
@@ -14,6 +11,7 @@ struct Face {
     degree: vec2<u32>,
     // -1 if the front is opposite to du × dv.
     front: f32,
+    motion: mat3x4<f32>,
 }
 
 // A point of a surface, with its derivatives by the parameters of its own span.
@@ -30,17 +28,17 @@ struct Jet {
 }
 
 fn record(index: u32) -> vec4<u32> {
-    return textureLoad(splines, vec2(index & ((1u << TABLE_SHIFT) - 1u), index >> TABLE_SHIFT), 0);
+    return textureLoad(splines, in_table(index), 0);
 }
 
 fn numbers(index: u32) -> vec4<f32> {
     return bitcast<vec4<f32>>(record(index));
 }
 
-fn face_at(index: u32) -> Face {
+fn face_at(index: u32, copy: u32) -> Face {
     let spans = record(2u * index);
     let nets = record(2u * index + 1u);
-    return Face(spans.xy, spans.zw, nets.x, nets.yz, 1.0 - 2.0 * f32(nets.w & 1u));
+    return Face(spans.xy, spans.zw, nets.x, nets.yz, 1.0 - 2.0 * f32(nets.w & 1u), motion_of(copy));
 }
 
 // In sRGB, with an alpha of 0 if its file gives it none.
@@ -134,12 +132,12 @@ fn evaluate(face: Face, uv: vec2<f32>, origin: vec3<f32>) -> Jet {
     let du = (h[1].xyz - point * h[1].w) / weight;
     let dv = (hv[0].xyz - point * hv[0].w) / weight;
     return Jet(
-        (numbers(net).xyz - origin) + corner + point,
-        du,
-        dv,
-        (h[2].xyz - 2.0 * du * h[1].w - point * h[2].w) / weight,
-        (hv[1].xyz - du * hv[0].w - dv * h[1].w - point * hv[1].w) / weight,
-        (hvv.xyz - 2.0 * dv * hv[0].w - point * hvv.w) / weight,
+        (moved(face.motion, numbers(net).xyz) - origin) + turned(face.motion, corner) + turned(face.motion, point),
+        turned(face.motion, du),
+        turned(face.motion, dv),
+        turned(face.motion, (h[2].xyz - 2.0 * du * h[1].w - point * h[2].w) / weight),
+        turned(face.motion, (hv[1].xyz - du * hv[0].w - dv * h[1].w - point * hv[1].w) / weight),
+        turned(face.motion, (hvv.xyz - 2.0 * dv * hv[0].w - point * hvv.w) / weight),
         local,
         width,
     );

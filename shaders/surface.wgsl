@@ -37,22 +37,30 @@ struct Varyings {
     // The first two at the pixel's centre. Differences of the others jump along a triangle's edge.
     @location(5) central_place: vec3<f32>,
     @location(6) central_normal: vec3<f32>,
+    @location(7) @interpolate(flat, either) copy: u32,
 }
 
 @vertex
 fn vertex(
     @builtin(vertex_index) index: u32,
+    @builtin(instance_index) instance: u32,
     @location(0) position: vec3<f32>,
-    @location(1) normal: vec3<f32>,
+    @location(1) own_normal: vec3<f32>,
     @location(2) uv: vec2<f32>,
     @location(3) face: u32,
+    @location(4) first_copy: u32,
 ) -> Varyings {
-    let place = position - frame.origin.xyz;
-    if layer != EVERYTHING && (opacity(face) < 1.0) != (layer == CLEAR) {
-        return Varyings(vec4(0.0, 0.0, 2.0, 1.0), place, normal, uv, place, face, place, normal);
+    let copy = (first_copy & ~PLACED) + instance;
+    let is_placed = first_copy >= PLACED;
+    let motion = motion_of(select(copy, 0u, is_placed));
+    let place = moved(motion, position) - frame.origin.xyz;
+    let normal = turned_normal(motion, own_normal);
+    let is_left_to_refining = has_copies && frame.is_refined != 0u && !is_placed && textureLoad(plan, in_table(copy), 0).y == 0u;
+    if is_left_to_refining || (layer != EVERYTHING && (opacity(face) < 1.0) != (layer == CLEAR)) {
+        return Varyings(vec4(0.0, 0.0, 2.0, 1.0), place, normal, uv, place, face, place, normal, copy);
     }
     let corner = vec3<f32>(vec3(index % 3u) == vec3(0u, 1u, 2u));
-    return Varyings(frame.clip_from_place * vec4(place, 1.0), place, normal, uv, corner, face, place, normal);
+    return Varyings(frame.clip_from_place * vec4(place, 1.0), place, normal, uv, corner, face, place, normal, copy);
 }
 
 // How much of the pixel the triangle's sides cover.
@@ -78,7 +86,7 @@ fn shade(in: Varyings, is_front: bool) -> vec4<f32> {
     let side = select(select(-1.0, 1.0, is_front), sign(facing), frame.is_refined != 0u && abs(facing) > 0.1);
 
     var spot = Spot();
-    let face = face_at(in.face);
+    let face = face_at(in.face, in.copy);
     let has_value = shading >= GAUSSIAN && shading != DRAFT;
     if (normals == EXACT || has_value) && face.degree.x != 0u && !is_cap(in.uv) {
         // Every triangle in a pixel looks along the one ray through its centre.
@@ -117,8 +125,11 @@ fn shade(in: Varyings, is_front: bool) -> vec4<f32> {
         // Not even a black part is so dark that its shape is lost.
         let own = own_colour(in.face);
         var body = mix(vec3(0.94, 0.935, 0.92), 0.03 + 0.91 * linear_from_srgb(own.rgb), own.a);
-        body = select(body, face_colour(in.face), shading == FACES);
-        let is_chosen = in.face >= frame.chosen_faces.x && in.face < frame.chosen_faces.y;
+        let copy = copy_at(in.copy);
+        let in_part = in.face - copy.first_slot;
+        body = select(body, face_colour(copy.first_face + in_part), shading == FACES);
+        let is_chosen = copy.instance >= frame.chosen_instances.x && copy.instance < frame.chosen_instances.y
+            && (frame.chosen_face == in_part || frame.chosen_face == 0xffffffffu);
         body = select(body, vec3(1.0, 0.78, 0.36), is_chosen && shading == STUDIO);
         colour = porcelain(body, to_studio(in.place + frame.origin.xyz), to_studio(normal * side), to_studio(to_eye), turn);
         // A cut is matt, and hatched as in a drawing.

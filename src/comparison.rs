@@ -74,7 +74,8 @@ impl Model {
             }
             None => {
                 let first = mesh(adaptive.clone())?;
-                let spans: usize = self.surfaces().map(|surface| surface.span_pairs().count()).sum();
+                let faces = self.instances().flat_map(|(_, part)| part.faces());
+                let spans: usize = faces.map(|face| face.surface().span_pairs().count()).sum();
                 let segments = (surface_triangles(&first.mesh) / (2 * spans.max(1)) as f64).sqrt().round().max(1.0);
                 (grid(segments as usize)?, first)
             }

@@ -1,5 +1,6 @@
 //! The sharpest angle of a triangle, and of a mesh.
 
+use std::f64::consts::FRAC_PI_3;
 use std::ops::Range;
 
 use glam::DVec3;
@@ -15,6 +16,13 @@ pub(crate) fn least_angle(corners: [DVec3; 3]) -> (f64, DVec3) {
     (a.cross(b).length().atan2(a.dot(b)), corners[k])
 }
 
+/// The square of the sine of its least angle, which is opposite its shortest side.
+#[inline]
+pub(crate) fn least_sine_squared([a, b, c]: [DVec3; 3]) -> f64 {
+    let [x, y, z] = [b - a, c - b, a - c].map(DVec3::length_squared);
+    (b - a).cross(c - a).length_squared() / ((x * y).max(y * z).max(z * x) + f64::MIN_POSITIVE)
+}
+
 impl Mesh {
     /// The least angle of any triangle, in degrees.
     pub fn min_angle(&self) -> f64 {
@@ -25,7 +33,9 @@ impl Mesh {
     pub(crate) fn least_angle_of(&self, chosen: impl Fn(&Triangles) -> Range<usize>) -> f64 {
         let least = |part: &Triangles, place: &dyn Fn(DVec3) -> DVec3| {
             let corners = part.triangles[chosen(part)].iter().map(|&triangle| part.corners_of(triangle).map(place));
-            corners.map(|corners| least_angle(corners).0).fold(std::f64::consts::FRAC_PI_3, f64::min)
+            let sharpest =
+                corners.map(|corners| (least_sine_squared(corners), corners)).min_by(|a, b| a.0.total_cmp(&b.0));
+            sharpest.map_or(FRAC_PI_3, |(_, corners)| least_angle(corners).0.min(FRAC_PI_3))
         };
         let of_parts: Vec<_> = self.parts.iter().map(|part| least(part, &|point| point)).collect();
         let of_instance = |(instance, part): (&Instance, &Triangles)| match instance.keeps_angles() {

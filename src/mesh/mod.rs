@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-pub(crate) use angles::least_angle;
+pub(crate) use angles::{least_angle, least_sine_squared};
 pub use edges::EdgeReport;
 pub use method::Method;
 pub(crate) use polygons::Polygon;
@@ -55,12 +55,6 @@ impl Mesh {
     /// Where the parts are placed.
     pub fn scene(&self) -> &Scene {
         &self.scene
-    }
-
-    /// The same parts in a scene that places them otherwise.
-    #[cfg(feature = "render")]
-    pub(crate) fn in_scene(&self, scene: &Arc<Scene>) -> Self {
-        Self { scene: Arc::clone(scene), flat: Cached::default(), ..self.clone() }
     }
 
     /// The triangles of each part of the model, in its own coordinates.

@@ -12,11 +12,18 @@ use crate::scene::PartId;
 use crate::spline::Surface;
 
 impl Model {
-    /// Every control point, with its face and its index there.
-    pub(crate) fn control_points(&self) -> impl Iterator<Item = ((usize, usize), DVec3)> {
-        let surfaces = self.surfaces().enumerate();
-        surfaces
-            .flat_map(|(face, surface)| (0..).zip(surface.points()).map(move |(index, &point)| ((face, index), point)))
+    /// The control points of some faces in their places, each with its face and its index there.
+    pub(crate) fn control_points(
+        &self,
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> impl Iterator<Item = ((usize, usize), DVec3)> {
+        let faces = self.scene.runs().flat_map(|(instance, run)| {
+            let faces = &self.parts[instance.part.index()].faces[run.faces.clone()];
+            (run.first..).zip(faces).map(move |(number, face)| (number, face, instance))
+        });
+        faces.filter(move |face| is_wanted(face.0)).flat_map(|(number, face, instance)| {
+            (0..).zip(face.surface().points()).map(move |(index, &point)| ((number, index), instance.place(point)))
+        })
     }
 
     /// The distance within which points of a face are sewn, in the model's units.
@@ -28,19 +35,17 @@ impl Model {
 
     /// This model with other surfaces for some of its faces.
     pub(crate) fn with_surfaces(&self, surfaces: Vec<(usize, Surface)>) -> Self {
-        let (mut model, mut flat) = (self.clone(), self.faces().to_vec());
+        let mut model = self.clone();
         for (face, surface) in surfaces {
             let Some((instance, index)) = self.scene.locate(face) else { continue };
             model.replace_surface(instance, index, &surface);
-            (flat[face].surface, flat[face].analytic) = (Arc::new(surface), None);
         }
         for index in 0..model.parts.len() {
             if let (Origin::Edited(original), None) = (model.parts[index].origin, model.parts[index].brep.get()) {
                 model.parts[index].brep = Arc::new(model.parts[index].sew_into(&model.parts[original.index()])).into();
             }
         }
-        // The flat faces keep the very numbers that were given, which the way through a transform would round.
-        Self { faces: flat.into(), bounds: Cached::default(), ..model }
+        Self { faces: Cached::default(), bounds: Cached::default(), ..model }
     }
 
     /// An instance of a CAD file's body gets a copy of its own, until the edits are undone.
@@ -66,7 +71,10 @@ impl Model {
     }
 
     pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
-        self.faces() == other.faces() && self.polygons() == other.polygons() && self.curves == other.curves
+        self.face_count() == other.face_count()
+            && (0..self.face_count()).all(|face| self.face(face) == other.face(face))
+            && self.polygons() == other.polygons()
+            && self.curves == other.curves
     }
 }
 

@@ -1,5 +1,6 @@
 //! An assembly with its instances moved apart.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Model, Part};
@@ -8,7 +9,10 @@ use crate::space::Bounds;
 
 impl Model {
     /// Each instance moves away from the middle of the model by `factor` times as far as it is from there.
-    pub(crate) fn exploded(&self, factor: f64) -> Self {
+    pub(crate) fn exploded(&self, factor: f64) -> Cow<'_, Self> {
+        if factor == 0.0 {
+            return Cow::Borrowed(self);
+        }
         let (centre, boxes) =
             (self.bounds().centre(), self.parts.iter().map(Part::own_bounds).collect::<Vec<Bounds>>());
         let mut model = Self { faces: Cached::default(), bounds: Cached::default(), ..self.clone() };
@@ -17,7 +21,7 @@ impl Model {
             let away = instance.place(boxes[instance.part.index()].centre()) - centre;
             Arc::make_mut(&mut model.scene).shift_instance(index, away * factor);
         }
-        model
+        Cow::Owned(model)
     }
 
     /// Whether any of it is from a CAD file.

@@ -8,20 +8,22 @@ use rustc_hash::FxHashMap;
 
 use super::brep::Subface;
 use super::{Face, Model, Part};
+use crate::scene::Instance;
 use crate::space::Bounds;
 use crate::spline::{Curve, Surface};
 
 impl Model {
     /// The tight box of the surfaces, polygons and curves, which the control points may lie outside.
     pub fn bounds(&self) -> Bounds {
-        *self.bounds.get_or_make(|| self.curves.iter().map(Curve::bounds).fold(self.bounds_of_parts(), Bounds::union))
+        *self.bounds.get_or_make(|| {
+            self.curves.iter().map(Curve::bounds).fold(self.bounds_of(self.scene.instances()), Bounds::union)
+        })
     }
 
     /// For each side of the box, instances are tried from the outside in, until their control points show that
     /// no other can move it. Those that are turned alike share the work.
-    fn bounds_of_parts(&self) -> Bounds {
-        let (instances, hulls) =
-            (self.scene.instances(), self.parts.iter().map(Part::control_bounds).collect::<Vec<_>>());
+    pub(crate) fn bounds_of(&self, instances: &[Instance]) -> Bounds {
+        let hulls: Vec<_> = self.parts.iter().map(Part::control_bounds).collect();
         let mut outer: Vec<_> = instances
             .iter()
             .map(|instance| (hulls[instance.part.index()].transformed(&instance.transform), instance))

@@ -1,5 +1,6 @@
 //! One surface of a model, and the loops that trim it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
@@ -8,7 +9,7 @@ use super::geometry::Analytic;
 use super::saved::SavedFace;
 use super::trim::{Loop, Region};
 use crate::cached::Cached;
-use crate::scene::{Colour, Looks};
+use crate::scene::{Colour, Instance, Looks};
 use crate::spline::{Curve, Surface};
 
 /// One surface of a model, and the loops that trim it.
@@ -109,6 +110,19 @@ impl Face {
     /// Whether a point of the surface's domain is not trimmed away.
     pub(crate) fn holds(&self, uv: DVec2) -> bool {
         self.region().is_none_or(|region| region.holds(uv))
+    }
+
+    /// With an instance's place, and its colour if the face has none.
+    pub(super) fn placed(&self, instance: &Instance) -> Cow<'_, Self> {
+        let mut placed = if instance.is_in_place() {
+            Cow::Borrowed(self)
+        } else {
+            Cow::Owned(self.transformed(&instance.transform))
+        };
+        if self.looks.colour.is_none() && instance.colour.is_some() {
+            placed.to_mut().looks.colour = instance.colour;
+        }
+        placed
     }
 
     pub(super) fn transformed(&self, transform: &DAffine3) -> Self {

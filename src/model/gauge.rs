@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::{Analytic, Edge, Face, Model};
+use crate::space::circumcentre;
 use crate::spline::bezier::mix;
 use crate::spline::{Curve, Inverse};
 
@@ -11,10 +12,6 @@ const EXACTLY: f64 = 1e-7;
 
 /// Two pieces of an edge meet within this share of their size, and this angle.
 const MEETING: f64 = 1e-4;
-
-/// Gauss's rule of three points, on each of so many parts of a knot span.
-const GAUSS: [(f64, f64); 3] = [(0.112_701_665_379_258_3, 5.0), (0.5, 8.0), (0.887_298_334_620_741_7, 5.0)];
-const PARTS_OF_SPAN: usize = 16;
 
 /// The least distance is sought from a lattice of this many points a side on a face, and so many on each edge.
 const SEEDS: usize = 7;
@@ -59,7 +56,7 @@ impl Model {
         let nearest = feet.min_by(|a, b| a.1.distance(picked).total_cmp(&b.1.distance(picked)));
         let Some(((kind, curve), foot)) = nearest.filter(|(_, foot)| foot.distance(picked) <= reach) else {
             let curves = edges.into_iter().map(|edge| edge.1).collect();
-            return Feature { picked, kind: FeatureKind::Face(Box::new(self.faces()[face].clone())), curves };
+            return Feature { picked, kind: FeatureKind::Face(Box::new(self.face(face).into_owned())), curves };
         };
         // Seams and sewing may have cut it into pieces, which go on from each other with no corner.
         let mut rest: Vec<_> =
@@ -94,12 +91,7 @@ impl Feature {
 
     /// Of an edge, or of a face's boundary.
     pub fn length(&self) -> f64 {
-        let of_span = |curve: &Curve, [low, high]: [f64; 2]| {
-            let places = (0..PARTS_OF_SPAN).flat_map(|part| GAUSS.map(|(at, weight)| (part as f64 + at, weight)));
-            let speed = |at: f64| curve.point_and_tangent(mix(low, high, at / PARTS_OF_SPAN as f64)).1.length();
-            places.map(|(at, weight)| weight * speed(at)).sum::<f64>() * (high - low) / (18 * PARTS_OF_SPAN) as f64
-        };
-        self.curves.iter().flat_map(|curve| curve.knots().spans().map(move |span| of_span(curve, span.range))).sum()
+        self.curves.iter().map(Curve::length).sum()
     }
 
     /// The centre and the radius of an edge that is a part of a circle.
@@ -110,8 +102,7 @@ impl Feature {
         let [origin, a, b] = [0.0, 0.35, 0.7].map(|share| curve.point(mix(low, high, share)));
         let (a, b) = (a - origin, b - origin);
         let axis = a.cross(b);
-        let centre =
-            origin + (b * a.length_squared() - a * b.length_squared()).cross(axis) / (2.0 * axis.length_squared());
+        let centre = origin + circumcentre(a, b);
         let radius = centre.distance(origin);
         let off = |point: DVec3| (point.distance(centre) - radius).hypot((point - centre).dot(axis.normalize()));
         self.samples().all(|point| off(point) <= EXACTLY * radius).then_some((centre, radius))

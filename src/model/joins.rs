@@ -103,7 +103,7 @@ impl Model {
 
 impl Part {
     /// A face's own seams and creases count only where they are not smooth.
-    fn joins_of_faces(&self, limits: JoinLimits) -> Vec<Join> {
+    pub(crate) fn joins_of_faces(&self, limits: JoinLimits) -> Vec<Join> {
         let (brep, size) = (
             self.brep(),
             Bounds::around(self.brep().edges.iter().flat_map(|edge| edge.curve.points()).copied()).diagonal(),

@@ -226,15 +226,18 @@ impl Model {
         self.faces.get_or_init(|| {
             let mut flat = Vec::with_capacity(self.face_count());
             for (instance, run) in self.scene.runs() {
-                flat.extend(self.parts[instance.part.index()].faces[run.faces.clone()].iter().map(|face| {
-                    let mut placed =
-                        if instance.is_in_place() { face.clone() } else { face.transformed(&instance.transform) };
-                    placed.looks.colour = placed.looks.colour.or(instance.colour);
-                    placed
-                }));
+                let faces = &self.parts[instance.part.index()].faces[run.faces.clone()];
+                flat.extend(faces.iter().map(|face| face.placed(instance).into_owned()));
             }
             flat
         })
+    }
+
+    /// One of [`Self::faces`], without making the others.
+    #[cfg(feature = "render")]
+    pub(crate) fn face(&self, face: usize) -> Cow<'_, Face> {
+        let (instance, part, face) = self.locate(face).expect("the face is the model's");
+        part.faces[face].placed(instance)
     }
 
     /// The length of [`Self::faces`], without making that.

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, Vec2};
 
-use super::lines::JOIN_COLOURS;
+use super::overlay::JOIN_COLOURS;
 use super::scale::Scale;
 use crate::figure::{Anchor, Colour, Figure, Pen, text_width};
 use crate::model::Smoothness;
@@ -33,7 +33,7 @@ pub(crate) fn caption(crate::comparison::Timed { mesh, seconds }: &crate::compar
             .map_or(if mesh.method() == crate::Method::Gpu { "GPU base" } else { "Adaptive" }.into(), |segments| {
                 format!("Uniform, {segments} × {segments}")
             }),
-        format!("{} triangles", grouped(mesh.triangles().len())),
+        format!("{} triangles", grouped(mesh.triangle_count())),
         format!("error bound {}", rounded(mesh.error_bound(), 3)),
         format!("{:.1} ms", 1e3 * seconds),
     ]

@@ -3,7 +3,8 @@
 use wgpu::{CommandEncoder, RenderPass, RenderPassTimestampWrites, TextureUsages, TextureView};
 
 use super::gpu::Gpu;
-use super::passes::{DEPTH_FORMAT, KEPT_FORMAT, kept_layout};
+use super::passes::{DEPTH_FORMAT, KEPT_FORMAT};
+use super::upload::table_layout;
 
 /// The target's size and format, the samples, and whether pixels are shaded beforehand.
 pub(super) type Kind = (wgpu::Extent3d, wgpu::TextureFormat, u32, bool);
@@ -30,7 +31,7 @@ impl Attachments {
         };
         let kept = || {
             let colour = view(KEPT_FORMAT, 1, TextureUsages::TEXTURE_BINDING);
-            let binding = gpu.bind(&kept_layout(gpu), [wgpu::BindingResource::TextureView(&colour)]);
+            let binding = gpu.bind(&table_layout(gpu), [wgpu::BindingResource::TextureView(&colour)]);
             Kept { colour, depth: view(DEPTH_FORMAT, 1, TextureUsages::empty()), binding }
         };
         Self {

@@ -6,7 +6,7 @@ use glam::{DMat3, DVec2, DVec3};
 
 use super::{Picture, View};
 use crate::space::Bounds;
-use crate::{Mesh, Model};
+use crate::{Instance, Mesh, Model};
 
 /// The yaw and pitch that a model is shown from, unless another view is asked for: from the
 /// front, or from the side if it is this many times deeper than it is wide.
@@ -48,6 +48,17 @@ impl View {
     }
 }
 
+/// Some of the points of each instance, in their places.
+fn sampled<'a>(lists: impl Iterator<Item = (&'a Instance, &'a [DVec3])> + Clone) -> impl Iterator<Item = DVec3> {
+    let stride = lists.clone().map(|list| list.1.len()).sum::<usize>().div_ceil(FRAMING_POINTS).max(1);
+    let mut passed: usize = 0;
+    lists.flat_map(move |(instance, points)| {
+        let skipped = passed.next_multiple_of(stride) - passed;
+        passed += points.len();
+        points.iter().skip(skipped).step_by(stride).map(|&point| instance.place(point))
+    })
+}
+
 impl Camera {
     /// See [`Self::frame`] for `covered`.
     pub fn new(picture: &Picture, covered: DVec2, model: &Model, mesh: &Mesh) -> Self {
@@ -56,7 +67,7 @@ impl Camera {
         let extent = model.bounds().max - model.bounds().min;
         let is_end_on = extent.dot(up.cross(right).abs()) > END_ON * extent.dot(right.abs());
         // A drawing in a plane is best seen square on.
-        let is_drawing = mesh.triangles().is_empty() && extent.dot(up.abs()) == 0.0;
+        let is_drawing = mesh.triangle_count() == 0 && extent.dot(up.abs()) == 0.0;
         let [yaw, pitch] = picture
             .view
             .or(is_drawing.then_some(View::Top))
@@ -95,14 +106,15 @@ impl Camera {
     /// `covered` is the share of the picture that has labels on it: on its right, and at its top.
     pub fn frame(&mut self, picture: &Picture, covered: DVec2, model: &Model, mesh: &Mesh) {
         let to_view = self.axes().transpose();
-        let sample = mesh.positions().iter().step_by(mesh.positions().len().div_ceil(FRAMING_POINTS).max(1));
-        let of_curves = model.curves().iter().flat_map(|curve| curve.points());
-        let net =
-            model.surfaces().flat_map(|surface| surface.points()).chain(of_curves).filter(|_| picture.control_net);
+        let vertices = model.scene().instances().iter().filter_map(|at| Some((at, mesh.parts.get(at.part.index())?)));
+        let sample = sampled(vertices.map(|(instance, part)| (instance, part.positions())));
+        let nets = model.instances().filter(|_| picture.control_net);
+        let nets = nets.flat_map(|(at, part)| part.faces().iter().map(move |face| (at, face.surface().points())));
+        let of_curves = model.curves().iter().flat_map(|curve| curve.points()).filter(|_| picture.control_net);
+        let net = sampled(nets).chain(of_curves.copied());
         let curves = super::lines::polylines(model, 1e-3).flatten();
         let centre = picture.target.unwrap_or(model.bounds().centre());
-        let points: Vec<DVec3> =
-            sample.chain(net).copied().chain(curves).map(|point| to_view * (point - centre)).collect();
+        let points: Vec<DVec3> = sample.chain(net).chain(curves).map(|point| to_view * (point - centre)).collect();
         let half = DVec2::new(f64::from(picture.size[0]) / f64::from(picture.size[1]), 1.0) * self.slope;
         let (below, above) = (half * FILL, half * (1.0 - 2.0 * covered).map(|share| share.clamp(FILL / 4.0, FILL)));
         // Each point needs the eye inside a wedge; these are the wedges' two walls, in x and in y.

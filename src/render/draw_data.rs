@@ -2,59 +2,28 @@
 
 use std::sync::Arc;
 
-use glam::{DMat3, Vec3};
-
-use super::Picture;
 use super::base::Base;
 use super::lines::{self, Lines};
-use super::occlusion::Occlusion;
 use super::placement::Placement;
-use super::splines::{Splines, clearness};
+use super::shadows::Shadows;
+use super::splines::{Slot, Splines, clearness};
 use super::surface::{self, Batch};
 use super::visible::Visible;
-use crate::mesh::Triangles;
+use super::{Picture, copies};
 use crate::{Mesh, Model};
-
-/// The frame that the lamps stand in, and what a mesh hides from them. This is the slow part of a scene.
-pub(crate) struct Shadows {
-    pub(super) studio: DMat3,
-    pub(super) occlusion: Occlusion,
-}
-
-impl Shadows {
-    pub fn of(model: &Model, mesh: &Triangles, studio: DMat3) -> Self {
-        if mesh.triangles().is_empty() {
-            return Self::none(studio);
-        }
-        let (placement, to_studio) = (Placement::new(model), studio.transpose().as_mat3());
-        let points: Vec<Vec3> = mesh.positions().iter().map(|&point| to_studio * placement.of(point)).collect();
-        let is_opaque =
-            |index: usize| model.faces().get(mesh.face_of(index)).is_none_or(|face| clearness(face.colour()) == 0);
-        let mut opaque: Vec<_> = (0..mesh.triangles().len()).filter(|&index| is_opaque(index)).collect();
-        // A model that is all glass still needs a floor.
-        if opaque.is_empty() {
-            opaque.extend(0..mesh.triangles().len());
-        }
-        let triangles = opaque
-            .iter()
-            .map(|&index| mesh.triangles()[index])
-            .map(|triangle| triangle.map(|vertex| points[vertex as usize]));
-        Self { studio, occlusion: Occlusion::of(triangles) }
-    }
-
-    pub fn none(studio: DMat3) -> Self {
-        Self { studio, occlusion: Occlusion::none() }
-    }
-}
 
 pub(crate) struct DrawData {
     pub(super) placement: Placement,
     pub(super) shadows: Arc<Shadows>,
-    pub(super) parts: Vec<Batch>,
-    /// If the mesh is to be refined on the GPU. The parts are then for an adapter that cannot hold it.
+    pub(super) batches: Vec<Batch>,
+    /// If the mesh is to be refined on the GPU. The batches are then for the copies that need no refining, and for an
+    /// adapter that cannot hold it.
     pub(super) base: Option<Base>,
     pub(super) has_wireframe: bool,
     pub(super) has_clear_faces: bool,
+    /// Whether any body has more than one.
+    pub(super) has_copies: bool,
+    pub(super) copies: Vec<copies::Record>,
     pub(super) splines: Splines,
     pub(super) lines: Vec<Lines>,
     /// How far along a ray the surface may be from the mesh: at an outline, the half chord of the error.
@@ -73,14 +42,19 @@ impl DrawData {
     ) -> Self {
         let placement = Placement::new(model);
         let error = (mesh.error_bound() / placement.radius).clamp(1e-6, 1.0);
-        let base = Base::new(model, mesh, placement);
+        let mut copies = copies::table(model, visible, placement);
+        let base = Base::new(model, mesh, visible, placement, &mut copies);
+        let mut slots = Slot::of_bodies(model, mesh, visible);
+        slots.extend(base.iter().flat_map(|base| &base.edges).map(Slot::of));
         Self {
             placement,
             shadows,
-            parts: surface::parts(model, mesh, visible, placement, picture.wireframe),
+            batches: surface::batches(model, mesh, visible, placement, picture.wireframe),
             has_wireframe: picture.wireframe,
-            has_clear_faces: model.faces().iter().any(|face| clearness(face.colour()) > 0),
-            splines: Splines::new(model, base.as_ref().map_or(&[], |base| &base.edges), placement),
+            has_clear_faces: slots.iter().any(|slot| clearness(slot.colour) > 0),
+            has_copies: visible.bodies.iter().any(|body| body.instances.len() > 1),
+            splines: Splines::new(model.scene(), &slots, placement),
+            copies,
             base,
             lines: lines::of(model, mesh, visible, picture, net, placement),
             reach: (2.0 * error.sqrt()) as f32,

@@ -28,7 +28,7 @@ pub(super) struct Frame {
     ramp: [[f32; 4]; RAMP_STEPS + 1],
     range: Vec2,
     size: Vec2,
-    chosen_faces: [u32; 2],
+    chosen_instances: [u32; 2],
     line_scale: f32,
     floor_height: f32,
     reach: f32,
@@ -36,7 +36,8 @@ pub(super) struct Frame {
     wireframe: u32,
     target_is_srgb: u32,
     is_refined: u32,
-    padding: [u32; 3],
+    chosen_face: u32,
+    padding: [u32; 2],
 }
 
 impl Frame {
@@ -54,7 +55,7 @@ impl Frame {
         }
     }
 
-    pub fn new(&Shot { scene, camera, picture, scale, chosen_faces }: &Shot, target: &Target) -> Self {
+    pub fn new(&Shot { scene, camera, picture, scale, highlight }: &Shot, target: &Target) -> Self {
         let size = Vec2::new(target.texture.width() as f32, target.texture.height() as f32);
         let (axes, aspect) = (camera.axes(), f64::from(size.x / size.y));
         let (centre, distance) = (scene.placement.exact(camera.target), camera.distance / scene.placement.radius);
@@ -106,11 +107,12 @@ impl Frame {
             floor_height: scene.floor_height,
             reach: scene.reach,
             has_shadows: u32::from(scene.has_shadows),
-            chosen_faces: chosen_faces.map(|face| face as u32),
+            chosen_instances: highlight.instances.map(|instance| instance as u32),
+            chosen_face: highlight.face.map_or(u32::MAX, |face| face as u32),
             wireframe: u32::from(picture.wireframe && scene.has_wireframe),
             target_is_srgb: u32::from(target.texture.format().is_srgb()),
             is_refined: u32::from(scene.base.is_some()),
-            padding: [0; 3],
+            padding: [0; 2],
         }
     }
 }

@@ -8,6 +8,9 @@ use crate::Error;
 const WHAT_TO_INSTALL: &str = "no graphics adapter was found; install a GPU driver, or Mesa's software ones \
     (Debian, Ubuntu: `apt install mesa-vulkan-drivers`; Fedora: `dnf install mesa-vulkan-drivers`)";
 
+/// A table is a texture, which every adapter lets any shader read, with this many texels to a row.
+pub(super) const TABLE_WIDTH: usize = 4096;
+
 pub(crate) struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
@@ -192,6 +195,31 @@ impl Gpu {
             wgpu::TexelCopyBufferLayout { bytes_per_row: Some((width * size_of::<T>()) as u32), ..Default::default() };
         self.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(texels), layout, texture.size());
         texture.create_view(&Default::default())
+    }
+
+    /// A texture that shaders read as an array of so many words to a texel, 2 or 4.
+    pub fn table<const WORDS: usize>(&self, texels: &[[u32; WORDS]]) -> wgpu::Texture {
+        let format = if WORDS == 2 { wgpu::TextureFormat::Rg32Uint } else { wgpu::TextureFormat::Rgba32Uint };
+        let size = [texels.len().min(TABLE_WIDTH), texels.len().div_ceil(TABLE_WIDTH)].map(|side| side.max(1) as u32);
+        let table = self.texture(size, format, 1, wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST);
+        self.fill(&table, texels);
+        table
+    }
+
+    pub fn fill<const WORDS: usize>(&self, table: &wgpu::Texture, texels: &[[u32; WORDS]]) {
+        let (rows, rest) = texels.split_at(texels.len() / TABLE_WIDTH * TABLE_WIDTH);
+        for (top, block) in [(0, rows), (rows.len() / TABLE_WIDTH, rest)].into_iter().filter(|at| !at.1.is_empty()) {
+            let [width, height] = [block.len().min(TABLE_WIDTH), block.len().div_ceil(TABLE_WIDTH)].map(|n| n as u32);
+            self.queue.write_texture(
+                wgpu::TexelCopyTextureInfo {
+                    origin: wgpu::Origin3d { x: 0, y: top as u32, z: 0 },
+                    ..table.as_image_copy()
+                },
+                bytemuck::cast_slice(block.as_flattened()),
+                wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * WORDS as u32 * width), ..Default::default() },
+                wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            );
+        }
     }
 }
 

@@ -2,16 +2,16 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::Model;
+use crate::Part;
 use crate::mesh::Triangles;
 
 /// A face is parted into so many strips each way.
 const STRIPS: usize = 8;
 
 /// The way across each triangle is drawn in `steps` lines.
-pub(super) fn of(model: &Model, mesh: &Triangles, steps: usize) -> Vec<[DVec3; 2]> {
+pub(super) fn of(part: &Part, mesh: &Triangles, steps: usize) -> Vec<[DVec3; 2]> {
     let mut lines = Vec::new();
-    for (index, face) in model.faces().iter().enumerate() {
+    for (index, face) in part.faces().iter().enumerate().take(mesh.face_ends.len()) {
         let triangles = mesh.triangles[mesh.triangles_of(index..index + 1)].iter();
         let triangles = triangles.map(|triangle| triangle.map(|vertex| mesh.uvs[vertex as usize]));
         let widen = |[low, high]: [DVec2; 2], uv: DVec2| [low.min(uv), high.max(uv)];

@@ -16,6 +16,8 @@ mod annotations;
 mod attachments;
 mod base;
 mod camera;
+mod copies;
+mod cut;
 mod draw_data;
 mod frame;
 mod gpu;
@@ -23,14 +25,17 @@ mod image;
 mod isocurves;
 mod lines;
 mod occlusion;
+mod overlay;
 mod passes;
 mod picture;
 mod placement;
+mod plan;
 mod recipe;
 mod refine;
 mod renderer;
 mod scale;
 mod section;
+mod shadows;
 mod shot;
 mod sight;
 mod splines;
@@ -47,14 +52,16 @@ pub(crate) use self::annotations::caption;
 pub(crate) use self::{
     annotations::{annotations, covered},
     camera::Camera,
-    draw_data::{DrawData, Shadows},
+    draw_data::DrawData,
     gpu::Gpu,
+    occlusion::Occlusion,
     refine::NO_COMPUTE,
     renderer::Refined,
     scale::{Ranges, Scale},
-    shot::{Shot, Target},
+    shadows::Shadows,
+    shot::{Highlight, Shot, Target},
     upload::Uploaded,
-    visible::Visible,
+    visible::{Body, Visible},
 };
 pub use image::Image;
 pub use picture::{Background, Normals, Picture, Shading, View};

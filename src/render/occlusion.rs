@@ -27,7 +27,16 @@ const CLOUD_CELLS: usize = 280;
 /// A model that fills its box has more points than its shadows need.
 const MOST_POINTS: usize = 600_000;
 
-pub(super) struct Occlusion {
+/// Points of the surfaces, about evenly spread.
+#[derive(Default)]
+pub(crate) struct Cloud {
+    points: Vec<Vec3>,
+    lowest: Option<f32>,
+    /// A bit for each cell.
+    is_taken: Vec<u64>,
+}
+
+pub(crate) struct Occlusion {
     pub floor_height: f32,
     /// The square roots of how much of the key lamp and of the sky is hidden.
     pub floor: Vec<[u8; 2]>,
@@ -42,8 +51,9 @@ impl Occlusion {
         Self { floor_height: -FLOOR_REACH, floor: Vec::new(), views: [Mat3::IDENTITY; VIEWS], heights: Vec::new() }
     }
 
-    pub fn of(triangles: impl Iterator<Item = [Vec3; 3]>) -> Self {
-        let (cloud, floor_height) = cloud(triangles);
+    /// This is the slow part of a scene.
+    pub fn of(cloud: Cloud) -> Self {
+        let Cloud { points: cloud, lowest: Some(floor_height), .. } = cloud else { return Self::none() };
         let views = std::array::from_fn(|view| {
             let towards = if view < KEY_VIEWS {
                 key_direction(view, KEY_VIEWS)
@@ -88,21 +98,15 @@ fn sky_direction(i: usize, count: usize, reach: f32) -> Vec3 {
     offset.extend((1.0 - offset.length_squared()).sqrt())
 }
 
-/// The points, and the least height.
-fn cloud(triangles: impl Iterator<Item = [Vec3; 3]>) -> (Vec<Vec3>, f32) {
-    let per_unit = CLOUD_CELLS as f32 / 2.0;
-    let mut is_taken = vec![0u64; CLOUD_CELLS.pow(3).div_ceil(64)];
-    let (mut cloud, mut lowest) = (Vec::new(), f32::INFINITY);
-    let steps = |from: Vec3, to: Vec3| (from.distance(to) * per_unit * 1.5) as usize + 1;
-    for [a, b, c] in triangles {
-        lowest = lowest.min(a.z).min(b.z).min(c.z);
+impl Cloud {
+    pub(super) fn add(&mut self, [a, b, c]: [Vec3; 3]) {
+        let per_unit = CLOUD_CELLS as f32 / 2.0;
+        self.is_taken.resize(CLOUD_CELLS.pow(3).div_ceil(64), 0);
+        self.lowest = Some(self.lowest.unwrap_or(a.z).min(a.z).min(b.z).min(c.z));
+        let steps = |from: Vec3, to: Vec3| (from.distance(to) * per_unit * 1.5) as usize + 1;
         // Rows run along the shortest side.
-        let turns = [[a, b, c], [b, c, a], [c, a, b]].into_iter();
-        let Some([tip, left, right]) =
-            turns.min_by_key(|[_, b, c]| steps(*b, *c)).filter(|_| cloud.len() < MOST_POINTS)
-        else {
-            continue;
-        };
+        let turns = [[a, b, c], [b, c, a], [c, a, b]].into_iter().filter(|_| self.points.len() < MOST_POINTS);
+        let Some([tip, left, right]) = turns.min_by_key(|[_, b, c]| steps(*b, *c)) else { return };
         let rows = steps(tip, left).max(steps(tip, right));
         for share in (0..rows).map(|row| (row as f32 + 0.5) / rows as f32) {
             let (from, to) = (tip.lerp(left, share), tip.lerp(right, share));
@@ -110,14 +114,13 @@ fn cloud(triangles: impl Iterator<Item = [Vec3; 3]>) -> (Vec<Vec3>, f32) {
             for point in (0..count).map(|i| from.lerp(to, (i as f32 + 0.5) / count as f32)) {
                 let [x, y, z] = ((point + 1.0) * per_unit).to_array().map(|at| (at as usize).min(CLOUD_CELLS - 1));
                 let cell = (z * CLOUD_CELLS + y) * CLOUD_CELLS + x;
-                if is_taken[cell / 64] >> (cell % 64) & 1 == 0 {
-                    is_taken[cell / 64] |= 1 << (cell % 64);
-                    cloud.push(point);
+                if self.is_taken[cell / 64] >> (cell % 64) & 1 == 0 {
+                    self.is_taken[cell / 64] |= 1 << (cell % 64);
+                    self.points.push(point);
                 }
             }
         }
     }
-    (cloud, lowest)
 }
 
 /// The index of the texel at `place`, in a square map that covers ±1.

@@ -7,7 +7,7 @@ use super::recipe::{Entry, Recipe};
 use super::refine::Refiner;
 use super::shot::Shot;
 use super::surface::Layer;
-use super::upload::Uploaded;
+use super::upload::{Uploaded, table_layout};
 use super::{Background, Picture, Shading, surface};
 
 pub(super) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
@@ -23,7 +23,7 @@ fn backdrop(picture: &Picture) -> Recipe {
         name: "backdrop",
         shader: concat!(include_str!("../../shaders/frame.wgsl"), include_str!("../../shaders/backdrop.wgsl")),
         vertices: None,
-        topology: wgpu::PrimitiveTopology::TriangleList,
+        has_own_table: false,
         entry: Entry::Fragment,
         side: None,
         depth: wgpu::CompareFunction::Always,
@@ -41,16 +41,16 @@ fn draw_triangles(pass: &mut wgpu::RenderPass, scene: &Uploaded, refined: Option
         pass.set_vertex_buffer(0, refiner.vertices.slice(..));
         pass.draw_indirect(&refiner.arguments, Refiner::DRAW);
     }
-    for part in &scene.parts {
-        pass.set_vertex_buffer(0, part.vertices.slice(..));
-        pass.set_index_buffer(part.indices.slice(..), wgpu::IndexFormat::Uint32);
-        pass.draw_indexed(0..part.corners, 0, 0..1);
+    for batch in &scene.batches {
+        pass.set_vertex_buffer(0, batch.vertices.slice(..));
+        pass.set_index_buffer(batch.indices.slice(..), wgpu::IndexFormat::Uint32);
+        batch.draws.iter().for_each(|draw| pass.draw_indexed(draw.items.clone(), 0, draw.instances()));
     }
 }
 
-pub(super) fn kept_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
-    let (sample_type, view_dimension) = (wgpu::TextureSampleType::Uint, wgpu::TextureViewDimension::D2);
-    gpu.layout(&[wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false }])
+fn for_scene(mut recipe: Recipe, scene: &Uploaded) -> Recipe {
+    recipe.constants.push(("has_copies", f64::from(scene.has_copies)));
+    recipe
 }
 
 /// The pipelines for one kind of target.
@@ -78,7 +78,9 @@ impl Passes {
         let layer = if has_glass(shot) { Layer::Opaque } else { Layer::Everything };
         pass.set_bind_group(1, &shot.scene.bindings, &[]);
         for side in [wgpu::Face::Front, wgpu::Face::Back] {
-            pass.set_pipeline(self.pipeline(gpu, surface::recipe(shot.picture, side, layer, entry)));
+            pass.set_pipeline(
+                self.pipeline(gpu, for_scene(surface::recipe(shot.picture, side, layer, entry), shot.scene)),
+            );
             draw_triangles(pass, shot.scene, refined);
         }
     }
@@ -100,14 +102,15 @@ impl Passes {
         }
         self.record_opaque(gpu, pass, shot, refined, entry);
         for side in [wgpu::Face::Back, wgpu::Face::Front].into_iter().filter(|_| has_glass(shot)) {
-            pass.set_pipeline(self.pipeline(gpu, surface::recipe(picture, side, Layer::Clear, Entry::Fragment)));
+            let recipe = surface::recipe(picture, side, Layer::Clear, Entry::Fragment);
+            pass.set_pipeline(self.pipeline(gpu, for_scene(recipe, scene)));
             draw_triangles(pass, scene, refined);
         }
-        for (overlay, lines, count) in scene.lines.iter().filter(|(overlay, ..)| overlay.is_in(picture)) {
-            pass.set_vertex_buffer(0, lines.slice(..));
+        for (overlay, lines, draws) in scene.lines.iter().filter(|(overlay, ..)| overlay.is_in(picture)) {
+            pass.set_bind_group(2, lines, &[]);
             for recipe in overlay.recipes() {
-                pass.set_pipeline(self.pipeline(gpu, recipe));
-                pass.draw(0..4, 0..*count);
+                pass.set_pipeline(self.pipeline(gpu, for_scene(recipe, scene)));
+                draws.iter().for_each(|draw| pass.draw(6 * draw.items.start..6 * draw.items.end, draw.instances()));
             }
         }
     }
@@ -132,12 +135,12 @@ impl Passes {
             Some(wgpu::Face::Front) => (Some(wgpu::Face::Back), Default::default()),
             Some(wgpu::Face::Back) => (Some(wgpu::Face::Front), BEHIND),
         };
-        let groups = [gpu.layout(&[Gpu::UNIFORM]), Uploaded::layout(gpu), kept_layout(gpu)];
+        let groups = [gpu.layout(&[Gpu::UNIFORM]), Uploaded::layout(gpu), table_layout(gpu)];
         let (format, samples) =
             if recipe.entry == Entry::Keep { (KEPT_FORMAT, 1) } else { (self.format, self.samples) };
         let layout = wgpu::PipelineLayoutDescriptor {
             label: None,
-            bind_group_layouts: &groups.each_ref().map(Some)[..2 + usize::from(recipe.entry == Entry::Spread)],
+            bind_group_layouts: &groups.each_ref().map(Some)[..2 + usize::from(recipe.has_own_table)],
             immediate_size: 0,
         };
         let options = || wgpu::PipelineCompilationOptions { constants: &recipe.constants, ..Default::default() };
@@ -152,7 +155,7 @@ impl Passes {
                 compilation_options: options(),
                 buffers: &buffers,
             },
-            primitive: wgpu::PrimitiveState { topology: recipe.topology, cull_mode, ..Default::default() },
+            primitive: wgpu::PrimitiveState { cull_mode, ..Default::default() },
             depth_stencil: Some(wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
                 depth_write_enabled: Some(recipe.is_solid),

@@ -1,6 +1,6 @@
 //! The change to scene units, in which a model of any size and place suits `f32`.
 
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 
 use crate::Model;
 
@@ -18,6 +18,15 @@ impl Placement {
 
     pub fn exact(&self, point: DVec3) -> DVec3 {
         (point - self.centre) / self.radius
+    }
+
+    pub fn transform(&self) -> DAffine3 {
+        DAffine3::from_scale(DVec3::splat(self.radius.recip())) * DAffine3::from_translation(-self.centre)
+    }
+
+    /// What a transform of the model does in scene units.
+    pub fn of_motion(&self, motion: DAffine3) -> DAffine3 {
+        DAffine3 { translation: self.exact(motion.transform_point3(self.centre)), ..motion }
     }
 
     pub fn of(&self, point: DVec3) -> Vec3 {

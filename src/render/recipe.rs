@@ -23,7 +23,8 @@ pub(super) struct Recipe {
     pub shader: &'static str,
     pub entry: Entry,
     pub vertices: Option<wgpu::VertexBufferLayout<'static>>,
-    pub topology: wgpu::PrimitiveTopology,
+    /// Whether it reads a texture of integers in a third group.
+    pub has_own_table: bool,
     /// The one side of its triangles that it draws, if not both.
     pub side: Option<wgpu::Face>,
     /// Depth is reversed: nearer is greater.

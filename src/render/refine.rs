@@ -7,6 +7,7 @@ use wgpu::BufferUsages;
 
 use super::base::Triangle;
 use super::gpu::Gpu;
+use super::plan::{Candidate, Plan};
 use super::sight::Sight;
 use super::surface::Vertex;
 use crate::Error;
@@ -27,6 +28,7 @@ pub(super) const TOO_LARGE: &str =
 
 const SHADER: &str = concat!(
     include_str!("../../shaders/frame.wgsl"),
+    include_str!("../../shaders/copies.wgsl"),
     include_str!("../../shaders/spline.wgsl"),
     include_str!("../../shaders/exact.wgsl"),
     include_str!("../../shaders/refine.wgsl")
@@ -40,7 +42,7 @@ pub(super) struct Tally {
     open: u32,
     next: u32,
     done: u32,
-    pub drawn: u32,
+    drawn: u32,
     level: u32,
     last_level: u32,
     most_open: u32,
@@ -48,10 +50,16 @@ pub(super) struct Tally {
     base_error: f32,
     is_full: u32,
     is_too_close: u32,
-    padding: u32,
+    copies: u32,
+    unrefined: u32,
+    padding: [u32; 3],
 }
 
 impl Tally {
+    pub fn triangles(&self) -> usize {
+        self.drawn as usize + self.unrefined as usize
+    }
+
     pub fn warning(&self) -> Option<&'static str> {
         let is_full = (self.is_full != 0)
             .then_some("the GPU's triangle buffer is full, so the picture is coarser than the pixel error");
@@ -64,9 +72,10 @@ impl Tally {
 /// A base mesh on the GPU.
 pub(super) struct BaseBuffer {
     pub triangles: wgpu::Buffer,
-    pub count: u32,
+    pub candidates: Vec<Candidate>,
     pub error: f32,
-    pub splines: wgpu::TextureView,
+    /// Those of the splines, the copies and the plan.
+    pub tables: [wgpu::Texture; 3],
 }
 
 /// All that the refined mesh depends on.
@@ -100,9 +109,14 @@ impl Gpu {
         limits.max_buffer_size.min(limits.max_storage_buffer_binding_size)
     }
 
-    pub(super) fn holds_base(&self, triangles: usize) -> bool {
+    /// The most triangles that refining can start from.
+    fn base_room(&self) -> u64 {
         let groups = u64::from(self.device.limits().max_compute_workgroups_per_dimension);
-        self.can_refine() && triangles as u64 <= (self.storage_bytes() / OPEN_BYTES).min(groups * u64::from(GROUP))
+        (self.storage_bytes() / OPEN_BYTES).min(groups * u64::from(GROUP))
+    }
+
+    pub(super) fn holds_base(&self, triangles: usize) -> bool {
+        self.can_refine() && triangles as u64 <= self.base_room()
     }
 }
 
@@ -148,7 +162,9 @@ impl Refiner {
         if std::mem::replace(&mut self.made_for, key) == self.made_for {
             return false;
         }
-        let most_done = (u64::from(base.count) + ROOM).min(gpu.storage_bytes() / DRAWN_BYTES);
+        let plan = Plan::new(&base.candidates, &sight, gpu.base_room());
+        gpu.fill(&base.tables[2], &plan.texels);
+        let most_done = (u64::from(plan.refined) + ROOM).min(gpu.storage_bytes() / DRAWN_BYTES);
         if self.vertices.size() < most_done * DRAWN_BYTES {
             let usage = BufferUsages::STORAGE | BufferUsages::VERTEX | BufferUsages::COPY_SRC;
             self.vertices = gpu.blank(
@@ -157,7 +173,10 @@ impl Refiner {
             );
         }
         let tally = Tally {
-            open: base.count,
+            open: plan.refined,
+            copies: plan.texels.len() as u32,
+            unrefined: plan.unrefined,
+            is_full: plan.is_short.into(),
             last_level: LEVELS,
             most_open: (self.lists.size() / OPEN_BYTES / 2) as u32,
             most_done: most_done as u32,
@@ -169,8 +188,9 @@ impl Refiner {
         let buffers = [&self.tally, &base.triangles, &self.lists, &self.vertices];
         let bindings =
             gpu.bind_at(&self.refine.get_bind_group_layout(0), (1..).zip(buffers.map(wgpu::Buffer::as_entire_binding)));
-        let table = gpu
-            .bind_at(&self.refine.get_bind_group_layout(1), [(4, wgpu::BindingResource::TextureView(&base.splines))]);
+        let tables = base.tables.each_ref().map(|table| table.create_view(&Default::default()));
+        let tables = (4..).zip(tables.iter().map(wgpu::BindingResource::TextureView));
+        let table = gpu.bind_at(&self.refine.get_bind_group_layout(1), tables);
         let counts = [(1, self.tally.as_entire_binding()), (5, self.arguments.as_entire_binding())];
         let counts = gpu.bind_at(&self.advance.get_bind_group_layout(0), counts);
 
@@ -180,7 +200,7 @@ impl Refiner {
             pass.set_bind_group(0, &bindings, &[]);
             pass.set_bind_group(1, &table, &[]);
             match level {
-                0 => pass.dispatch_workgroups(base.count.div_ceil(GROUP), 1, 1),
+                0 => pass.dispatch_workgroups(plan.refined.div_ceil(GROUP), 1, 1),
                 _ => pass.dispatch_workgroups_indirect(&self.arguments, 0),
             }
             pass.set_pipeline(&self.advance);
@@ -232,9 +252,11 @@ mod tests {
             let numbers: Vec<f32> =
                 renderer.gpu.read(&renderer.gpu.copy_to_read(&renderer.refiner.as_ref().unwrap().vertices)).unwrap();
             let mut found = crate::Triangles::default();
-            for vertex in numbers.chunks(9).take(3 * count) {
-                let (position, surface) =
-                    (Vec3::from_slice(vertex).as_dvec3(), model.faces()[vertex[8].to_bits() as usize].surface());
+            for vertex in numbers.chunks(10).take(3 * count) {
+                // Both models have one body, whose slots and copies are counted from 1.
+                let [slot, copy] = [8, 9].map(|word| (vertex[word].to_bits() << 1 >> 1) as usize - 1);
+                let face = copy * model.parts()[0].faces().len() + slot;
+                let (position, surface) = (Vec3::from_slice(vertex).as_dvec3(), model.faces()[face].surface());
                 let [low, high] = surface.domain();
                 let uv = low + (high - low) * DVec2::new(vertex[6].into(), vertex[7].into());
                 assert!(position.distance(placement.exact(surface.point(uv))) < 1e-6, "{position} at {uv}");

@@ -6,13 +6,15 @@ use rustc_hash::FxHashMap;
 use super::annotations::{annotations, covered};
 use super::attachments::Attachments;
 use super::camera::Camera;
-use super::draw_data::{DrawData, Shadows};
+use super::draw_data::DrawData;
 use super::frame::Frame;
 use super::gpu::Gpu;
+use super::occlusion::Occlusion;
 use super::passes::Passes;
 use super::recipe::Entry;
 use super::refine::{self, Refiner};
 use super::scale::{Ranges, Scale};
+use super::shadows::Shadows;
 use super::shot::{Shot, Target};
 use super::timer::Timer;
 use super::upload::Uploaded;
@@ -99,12 +101,7 @@ impl Renderer {
         picture: &Picture,
     ) -> Result<(Image, Option<Scale>), Error> {
         picture.check()?;
-        if picture.explode > 0.0 {
-            let model = model.exploded(picture.explode);
-            let meshes: Vec<_> = meshes.iter().map(|mesh| mesh.in_scene(&model.scene)).collect();
-            let picture = Picture { explode: 0.0, ..picture.clone() };
-            return self.draw_side_by_side(&model, &meshes.iter().collect::<Vec<_>>(), captions, &picture);
-        }
+        let model = &*model.exploded(picture.explode);
         let size = [picture.size[0].div_ceil(meshes.len() as u32), picture.size[1]];
         let (scale, is_labelled) =
             (Scale::new(picture, || Ranges::of(model, meshes)), picture.background != Background::None);
@@ -113,7 +110,7 @@ impl Renderer {
         let camera = Camera::new(&Picture { size, ..picture.clone() }, covered, model, meshes[0]);
         let scenes =
             meshes.iter().map(|mesh| self.upload(model, mesh, picture, &camera)).collect::<Result<Vec<_>, _>>()?;
-        let shot = |scene| Shot { scene, camera: &camera, picture, scale, chosen_faces: [0; 2] };
+        let shot = |scene| Shot { scene, camera: &camera, picture, scale, highlight: Default::default() };
         Ok((self.capture(&scenes.iter().map(shot).collect::<Vec<_>>(), captions)?, scale))
     }
 
@@ -130,12 +127,10 @@ impl Renderer {
             return Ok(Uploaded { unrefined: Some(why), ..plain });
         }
         let is_lit = matches!(picture.shading, Shading::Studio | Shading::Faces);
-        let visible = Visible::new(mesh, &[], picture.section);
-        let shadows = if is_lit {
-            Shadows::of(model, visible.triangles(mesh), camera.studio())
-        } else {
-            Shadows::none(camera.studio())
-        };
+        let visible = Visible::new(model, mesh, &[], picture.section);
+        let studio = camera.studio();
+        let occlusion = if is_lit { Occlusion::of(visible.cloud(model, mesh, studio)) } else { Occlusion::none() };
+        let shadows = Shadows { studio, occlusion };
         Ok(Uploaded::new(&self.gpu, DrawData::new(model, mesh, &visible, picture, &[], Arc::new(shadows))))
     }
 
@@ -146,8 +141,7 @@ impl Renderer {
         let times =
             self.timer.as_ref().zip(self.was_refined).map(|(timer, was_refined)| timer.read(&self.gpu, was_refined));
         Ok(Statistics {
-            triangles: tally
-                .map_or(scene.parts.iter().map(|part| part.corners as usize / 3).sum(), |tally| tally.drawn as usize),
+            triangles: tally.map_or(scene.triangle_count(), |tally| tally.triangles()),
             was_refined: self.was_refined == Some(true),
             pass_times: times.transpose()?,
             warnings: scene.unrefined.or(tally.and_then(|tally| tally.warning())).into_iter().map(Into::into).collect(),
@@ -160,7 +154,7 @@ impl Renderer {
         match self.refiner.as_mut().filter(|_| scene.base.is_some()) {
             Some(refiner) => Ok(refiner
                 .tally(&self.gpu, false)?
-                .map(|tally| Refined { triangles: Some(tally.drawn as usize), warning: tally.warning() })),
+                .map(|tally| Refined { triangles: Some(tally.triangles()), warning: tally.warning() })),
             None => Ok(Some(Refined { triangles: None, warning: scene.unrefined })),
         }
     }

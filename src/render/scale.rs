@@ -60,27 +60,37 @@ impl Ranges {
     }
 }
 
+/// An instance that is stretched counts as one that is scaled alike every way.
 fn curvatures(model: &Model, mesh: &Mesh) -> Vec<Curvature> {
-    let mesh = mesh.flat();
-    let triangles = &mesh.triangles[..mesh.polygon_triangles().start];
-    let area = |triangle: &[u32; 3]| {
-        let [a, b, c] = mesh.corners_of(*triangle);
-        (b - a).cross(c - a).length()
-    };
-    let spacing = triangles.iter().map(area).sum::<f64>() / SAMPLES as f64;
+    // For each part, how many times its own area its instances have, and the scale of one.
+    let mut uses = vec![(0.0, 1.0); model.parts().len()];
+    for instance in model.scene().instances() {
+        uses[instance.part.index()] = (uses[instance.part.index()].0 + instance.scale().powi(2), instance.scale());
+    }
+    let triangles = model.parts().iter().zip(&mesh.parts).zip(uses).flat_map(|((part, mesh), (weight, scale))| {
+        (0..mesh.polygon_triangles().start).map(move |index| {
+            let [a, b, c] = mesh.corners_of(mesh.triangles[index]);
+            (weight * (b - a).cross(c - a).length(), part, mesh, index, scale)
+        })
+    });
+    let spacing = triangles.clone().map(|triangle| triangle.0).sum::<f64>() / SAMPLES as f64;
     let (mut found, mut passed, mut taken) = (Vec::new(), 0.0, 0);
-    for (index, triangle) in triangles.iter().enumerate() {
-        passed += area(triangle);
+    for (area, part, mesh, index, scale) in triangles {
+        passed += area;
         while (taken as f64 + 0.5) * spacing < passed && taken < SAMPLES {
             taken += 1;
             // The plastic number's powers spread points evenly over a square, which folds into the triangle.
             let at = (DVec2::new(0.754_877_666, 0.569_840_291) * taken as f64).fract();
             let at = if at.element_sum() > 1.0 { 1.0 - at } else { at };
             let shares = DVec3::new(at.x, at.y, 1.0 - at.x - at.y);
-            let uv = (0..3).map(|k| mesh.uvs[triangle[k] as usize] * shares[k]).sum();
-            let surface = model.faces().get(mesh.face_of(index)).map(|face| face.surface());
+            let uv = (0..3).map(|k| mesh.uvs[mesh.triangles[index][k] as usize] * shares[k]).sum();
+            let surface = part.faces().get(mesh.face_of(index)).map(|face| face.surface());
             let shown = surface.filter(|surface| surface.axes().iter().all(|knots| knots.degree() <= MAX_DEGREE));
-            found.extend(shown.and_then(|surface| surface.curvature(uv)));
+            found.extend(shown.and_then(|surface| surface.curvature(uv)).map(|mut own| {
+                (own.gaussian, own.mean) = (own.gaussian / (scale * scale), own.mean / scale);
+                own.principal = own.principal.map(|curvature| curvature / scale);
+                own
+            }));
         }
     }
     found

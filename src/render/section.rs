@@ -3,6 +3,8 @@
 use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
 
+use crate::Instance;
+
 /// Cuts away what lies on the side of a plane that its normal points to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -18,6 +20,12 @@ impl Section {
     pub fn new(point: DVec3, normal: DVec3) -> Self {
         let normal = normal.normalize_or_zero();
         Self { normal, offset: normal.dot(point) }
+    }
+
+    /// The same plane in the coordinates of an instance's part.
+    pub(super) fn seen_by(&self, instance: &Instance) -> Self {
+        let normal = instance.transform.matrix3.transpose() * self.normal;
+        Self { normal: normal.normalize(), offset: -self.height(instance.transform.translation) / normal.length() }
     }
 
     /// Positive for what is cut away.

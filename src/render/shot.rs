@@ -21,6 +21,15 @@ impl<'a> Target<'a> {
     }
 }
 
+/// What is drawn as chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Highlight {
+    /// The first, and the one after the last.
+    pub instances: [usize; 2],
+    /// If it is only one face of those, as their part numbers it.
+    pub face: Option<usize>,
+}
+
 /// What to draw.
 #[derive(Clone, Copy)]
 pub(crate) struct Shot<'a> {
@@ -28,6 +37,5 @@ pub(crate) struct Shot<'a> {
     pub camera: &'a Camera,
     pub picture: &'a Picture,
     pub scale: Option<Scale>,
-    /// The first of the faces that are highlighted, and the one after the last.
-    pub chosen_faces: [usize; 2],
+    pub highlight: Highlight,
 }

@@ -33,10 +33,7 @@ impl Renderer {
     /// If the picture's settings make no sense.
     pub fn stage(&self, model: &Model, mesh: &Mesh, picture: &Picture) -> Result<Stage, Error> {
         picture.check()?;
-        if picture.explode > 0.0 {
-            let model = model.exploded(picture.explode);
-            return self.stage(&model, &mesh.in_scene(&model.scene), &Picture { explode: 0.0, ..picture.clone() });
-        }
+        let model = &*model.exploded(picture.explode);
         let (camera, mut ranges) = (Camera::new(picture, DVec2::ZERO, model, mesh), None);
         Scale::new(picture, || *ranges.insert(Ranges::of(model, &[mesh])));
         Ok(Stage { scene: self.upload(model, mesh, picture, &camera)?, camera, ranges })
@@ -53,7 +50,7 @@ impl Renderer {
         let camera = stage.camera.aimed(picture);
         let scale = stage.ranges.and_then(|ranges| Scale::new(picture, || ranges));
         self.render(
-            &Shot { scene: &stage.scene, camera: &camera, picture, scale, chosen_faces: [0; 2] },
+            &Shot { scene: &stage.scene, camera: &camera, picture, scale, highlight: Default::default() },
             &Target::new(texture),
         )
     }

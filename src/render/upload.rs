@@ -3,22 +3,20 @@
 use glam::DMat3;
 use wgpu::{BindingResource, BufferUsages, TextureFormat, TextureSampleType};
 
+use super::base::Triangle;
+use super::copies::Draw;
 use super::draw_data::DrawData;
 use super::gpu::Gpu;
-use super::lines::Overlay;
 use super::occlusion::{FLOOR_SIZE, MAP_SIZE, MAPS_ACROSS, Occlusion};
+use super::overlay::Overlay;
 use super::placement::Placement;
 use super::refine::{self, BaseBuffer};
-use super::splines;
 use super::surface::Batch;
-
-/// Lines are kept in buffers of this many.
-const LINES_PER_BUFFER: usize = 1 << 22;
 
 pub(super) struct Buffers {
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
-    pub corners: u32,
+    pub draws: Vec<Draw>,
 }
 
 pub(crate) struct Uploaded {
@@ -28,35 +26,44 @@ pub(crate) struct Uploaded {
     pub(super) has_shadows: bool,
     pub(super) has_wireframe: bool,
     pub(super) has_clear_faces: bool,
+    pub(super) has_copies: bool,
     pub(super) reach: f32,
     pub(super) inexact: Option<String>,
     pub(super) bindings: wgpu::BindGroup,
-    pub(super) parts: Vec<Buffers>,
-    /// In place of the parts.
+    pub(super) batches: Vec<Buffers>,
+    /// With this, the batches have only the bodies with several instances.
     pub(super) base: Option<BaseBuffer>,
     /// Why a mesh that was to be refined is not.
     pub(super) unrefined: Option<&'static str>,
-    pub(super) lines: Vec<(Overlay, wgpu::Buffer, u32)>,
+    pub(super) lines: Vec<(Overlay, wgpu::BindGroup, Vec<Draw>)>,
 }
 
 impl Uploaded {
     pub fn new(gpu: &Gpu, scene: DrawData) -> Self {
         let occlusion = &scene.shadows.occlusion;
-        let buffers = |Batch { vertices, indices }| Buffers {
+        let buffers = |Batch { vertices, indices, draws }| Buffers {
             vertices: gpu.buffer(BufferUsages::VERTEX, &vertices),
             indices: gpu.buffer(BufferUsages::INDEX, &indices),
-            corners: indices.len() as u32,
+            draws,
         };
-        let lines = scene.lines.iter().flat_map(|(overlay, lines)| {
-            let buffer = |lines| (*overlay, gpu.buffer(BufferUsages::VERTEX, lines), <[_]>::len(lines) as u32);
-            lines.chunks(LINES_PER_BUFFER).map(buffer)
+        let lines = scene.lines.iter().map(|lines| {
+            let table = gpu.table::<4>(bytemuck::cast_slice(&lines.all)).create_view(&Default::default());
+            (lines.overlay, gpu.bind(&table_layout(gpu), [BindingResource::TextureView(&table)]), lines.draws.clone())
         });
-        let table = gpu.image(splines::WIDTH, TextureFormat::Rgba32Uint, &scene.splines.records);
+        let tables = [
+            gpu.table(&scene.splines.records),
+            gpu.table::<4>(bytemuck::cast_slice(&scene.copies)),
+            gpu.table(&vec![[0; 2]; scene.copies.len()]),
+        ];
         let base = scene.base.as_ref().filter(|base| gpu.holds_base(base.triangles.len())).map(|base| BaseBuffer {
-            triangles: gpu.buffer(BufferUsages::STORAGE, &base.triangles),
-            count: base.triangles.len() as u32,
+            // A binding must have room for one.
+            triangles: match &base.triangles[..] {
+                [] => gpu.blank(BufferUsages::STORAGE, size_of::<Triangle>() as u64),
+                triangles => gpu.buffer(BufferUsages::STORAGE, triangles),
+            },
+            candidates: base.candidates.clone(),
             error: base.error,
-            splines: table.clone(),
+            tables: tables.clone(),
         });
         Self {
             unrefined: (scene.base.is_some() && base.is_none()).then_some(refine::TOO_LARGE),
@@ -66,32 +73,50 @@ impl Uploaded {
             has_shadows: !occlusion.heights.is_empty(),
             has_wireframe: scene.has_wireframe,
             has_clear_faces: scene.has_clear_faces,
+            has_copies: scene.has_copies,
             reach: scene.reach,
             inexact: scene.inexact(),
-            bindings: bindings(gpu, occlusion, &table),
+            bindings: bindings(gpu, occlusion, &tables),
             lines: lines.collect(),
-            parts: scene.parts.into_iter().filter(|_| base.is_none()).map(buffers).collect(),
+            batches: scene
+                .batches
+                .into_iter()
+                .filter(|batch| base.is_none() || batch.has_copies())
+                .map(buffers)
+                .collect(),
             base,
         }
     }
 
+    /// If none is refined.
+    pub(super) fn triangle_count(&self) -> usize {
+        self.batches.iter().flat_map(|batch| &batch.draws).map(|draw| draw.items.len() / 3 * draw.copies.len()).sum()
+    }
+
     pub(super) fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
-        let texture = |sample_type| wgpu::BindingType::Texture {
-            sample_type,
-            view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled: false,
-        };
         gpu.layout(&[
             Gpu::UNIFORM,
             texture(TextureSampleType::Float { filterable: false }),
             texture(TextureSampleType::Float { filterable: true }),
             wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
             texture(TextureSampleType::Uint),
+            texture(TextureSampleType::Uint),
+            texture(TextureSampleType::Uint),
         ])
     }
 }
 
-fn bindings(gpu: &Gpu, occlusion: &Occlusion, table: &wgpu::TextureView) -> wgpu::BindGroup {
+fn texture(sample_type: TextureSampleType) -> wgpu::BindingType {
+    wgpu::BindingType::Texture { sample_type, view_dimension: wgpu::TextureViewDimension::D2, multisampled: false }
+}
+
+/// For a pass's own texture of integers.
+pub(super) fn table_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
+    gpu.layout(&[texture(TextureSampleType::Uint)])
+}
+
+fn bindings(gpu: &Gpu, occlusion: &Occlusion, tables: &[wgpu::Texture; 3]) -> wgpu::BindGroup {
+    let [splines, copies, plan] = tables.each_ref().map(|table| table.create_view(&Default::default()));
     let axes = occlusion.views.map(|view| [view.x_axis, view.y_axis, view.z_axis].map(|axis| axis.extend(0.0)));
     let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
     let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor { mag_filter, min_filter, ..Default::default() });
@@ -106,7 +131,9 @@ fn bindings(gpu: &Gpu, occlusion: &Occlusion, table: &wgpu::TextureView) -> wgpu
             )),
             BindingResource::TextureView(&gpu.image(FLOOR_SIZE, TextureFormat::Rg8Unorm, &occlusion.floor)),
             BindingResource::Sampler(&sampler),
-            BindingResource::TextureView(table),
+            BindingResource::TextureView(&splines),
+            BindingResource::TextureView(&copies),
+            BindingResource::TextureView(&plan),
         ],
     )
 }

@@ -1,116 +1,136 @@
-//! What is drawn of a mesh once instances are hidden and a section is cut. Nothing is meshed again for that.
+//! What is drawn of a mesh: its instances that are not hidden, gathered into bodies. Nothing is meshed again for that.
 
 use std::ops::Range;
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::Section;
-use crate::Mesh;
+use super::cut::Cut;
 use crate::mesh::Triangles;
+use crate::space::Bounds;
+use crate::{Colour, Face, Instance, Mesh, Model};
 
-#[derive(Default)]
+/// Two planes cut a part alike if they differ by less than about this share of its size.
+const SAME_PLANE: f64 = 1e-12;
+
+/// Instances of one part that differ only in their place. It is uploaded once, where the first of them is, and each of
+/// them is drawn as a copy of that.
+pub(crate) struct Body {
+    pub first: Instance,
+    /// Their places in the scene.
+    pub instances: Vec<usize>,
+    /// In the table of copies, one for each instance.
+    pub(super) copies: Range<u32>,
+    /// In the table of splines, which has a slot for each face, and then for each run of polygons.
+    pub(super) first_slot: usize,
+    pub(super) cut: Option<Cut>,
+}
+
+/// Those with one instance come first, since they are all drawn together.
 pub(crate) struct Visible {
+    pub bodies: Vec<Body>,
     /// For each instance; empty if none is.
     hidden: Vec<bool>,
     pub(super) section: Option<Section>,
-    /// Without the hidden instances, if there are any.
-    shown: Option<Triangles>,
-    /// What the section leaves of those, and then its caps.
-    cut: Option<Triangles>,
-    /// For each triangle of a cap, the face whose colour it has.
-    pub(super) cap_faces: Vec<usize>,
-    /// The lines along which the plane meets the mesh.
-    pub(super) outline: Vec<[DVec3; 2]>,
+    /// The first slot that no body has.
+    pub(super) slots: usize,
 }
 
-/// Triangles that follow each other in a flat mesh.
-struct Piece {
-    instance: usize,
-    /// For polygons, the number of faces.
-    face: usize,
-    triangles: Range<usize>,
+/// What a section does to an instance.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Fate {
+    Kept,
+    /// By this plane, in the part's coordinates.
+    Cut([i64; 4]),
+    Removed,
+}
+
+impl Fate {
+    fn of(section: Section, bounds: &Bounds) -> Self {
+        let towards = section.normal.cmpgt(DVec3::ZERO);
+        let [highest, lowest] =
+            [towards, !towards].map(|side| section.height(DVec3::select(side, bounds.max, bounds.min)));
+        if bounds.is_empty() || (lowest <= 0.0 && highest > 0.0) {
+            let share = if bounds.is_empty() { section.offset } else { lowest / bounds.diagonal() };
+            Self::Cut(section.normal.extend(share).to_array().map(|number| (number / SAME_PLANE).round() as i64))
+        } else if highest <= 0.0 {
+            Self::Kept
+        } else {
+            Self::Removed
+        }
+    }
 }
 
 impl Visible {
-    pub fn new(mesh: &Mesh, hidden: &[bool], section: Option<Section>) -> Self {
-        let mut visible = Self { hidden: hidden.into(), section, ..Self::default() };
-        if hidden.contains(&true) {
-            visible.shown = Some(visible.kept(mesh, None, |_, _| ()));
-        }
-        let Some(section) = section else { return visible };
-        let mut outlines = vec![Vec::new(); mesh.scene.instances().len()];
-        let mut cut =
-            visible.kept(mesh, Some(section), |piece, line| outlines[piece.instance].push((piece.face, line)));
-        let are_solid: Vec<_> = mesh.parts.iter().map(Triangles::is_balanced).collect();
-        for (instance, outline) in mesh.scene.instances().iter().zip(outlines) {
-            let (faces, lines): (Vec<_>, Vec<_>) = outline.into_iter().unzip();
-            for corners in if are_solid[instance.part.index()] { section.cap(&lines) } else { Vec::new() } {
-                let triangle = corners.map(|corner| cut.push_vertex(corner, section.normal, DVec2::ZERO));
-                cut.triangles.push(triangle);
-                visible.cap_faces.push(faces[0]);
+    /// The parts are placed as `model` has them, which may have moved them since the mesh was made.
+    pub fn new(model: &Model, mesh: &Mesh, hidden: &[bool], section: Option<Section>) -> Self {
+        let boxes: Vec<_> = section
+            .iter()
+            .flat_map(|_| mesh.parts.iter().map(|part| Bounds::around(part.positions.iter().copied())))
+            .collect();
+        let (mut bodies, mut known) = (Vec::<(Fate, Body)>::new(), FxHashMap::default());
+        for (index, instance) in model.scene().instances().iter().enumerate() {
+            if hidden.get(index) == Some(&true) || instance.part.index() >= mesh.parts.len() {
+                continue;
             }
-            visible.outline.extend(lines);
+            let fate = section.map_or(Fate::Kept, |all| Fate::of(all.seen_by(instance), &boxes[instance.part.index()]));
+            let kind = (instance.part, instance.is_mirrored(), instance.colour.map(Colour::rgba), fate);
+            let body = *known.entry(kind).or_insert_with(|| {
+                let first = instance.clone();
+                bodies.push((fate, Body { first, instances: Vec::new(), copies: 0..0, first_slot: 0, cut: None }));
+                bodies.len() - 1
+            });
+            bodies[body].1.instances.push(index);
         }
-        Self { cut: Some(cut), ..visible }
+        bodies.sort_by_key(|(_, body)| body.instances.len() > 1);
+        bodies.par_iter_mut().filter(|(fate, _)| *fate != Fate::Kept).for_each(|(_, body)| {
+            let runs = mesh.facts_of(body.first.part).runs.iter().map(|run| run.0.clone());
+            body.cut = section.map(|section| Cut::new(body.whole(mesh), runs, section.seen_by(&body.first)));
+        });
+        // Both tables start with a blank.
+        let (mut slots, mut copies) = (1, 1);
+        for (_, body) in &mut bodies {
+            (body.first_slot, body.copies) = (slots, copies..copies + body.instances.len() as u32);
+            (slots, copies) = (slots + mesh.facts_of(body.first.part).runs.len(), body.copies.end);
+        }
+        Self { bodies: bodies.into_iter().map(|(_, body)| body).collect(), hidden: hidden.into(), section, slots }
     }
 
     pub(super) fn shows(&self, instance: usize) -> bool {
         self.hidden.get(instance) != Some(&true)
     }
-
-    pub(super) fn uncut<'a>(&'a self, mesh: &'a Mesh) -> &'a Triangles {
-        self.shown.as_ref().unwrap_or(mesh.flat())
-    }
-
-    pub fn triangles<'a>(&'a self, mesh: &'a Mesh) -> &'a Triangles {
-        self.cut.as_ref().unwrap_or(self.uncut(mesh))
-    }
-
-    /// `on_plane` is given each line along which a triangle is cut.
-    fn kept(&self, mesh: &Mesh, section: Option<Section>, mut on_plane: impl FnMut(&Piece, [DVec3; 2])) -> Triangles {
-        let (flat, mut kept) = (mesh.flat(), Triangles::default());
-        let mut numbers = vec![None; flat.positions.len()];
-        let is_kept = |vertex: usize| section.is_none_or(|section| section.height(flat.positions[vertex]) <= 0.0);
-        for piece in pieces(mesh) {
-            for triangle in flat.triangles[piece.triangles.clone()].iter().filter(|_| self.shows(piece.instance)) {
-                let (mut corners, mut line) = (smallvec::SmallVec::<[u32; 4]>::new(), [None; 2]);
-                for [a, b] in [0, 1, 2].map(|k| [triangle[k] as usize, triangle[(k + 1) % 3] as usize]) {
-                    if is_kept(a) {
-                        let copy = || kept.push_vertex(flat.positions[a], flat.normals[a], flat.uvs[a]);
-                        corners.push(*numbers[a].get_or_insert_with(copy));
-                    }
-                    if let Some(section) = section.filter(|_| is_kept(a) != is_kept(b)) {
-                        // From the same end in both its triangles, so that they get the very same point.
-                        let (from, to) = if is_kept(a) { (a, b) } else { (b, a) };
-                        let share = section.share(flat.positions[from], flat.positions[to]);
-                        let point = flat.positions[from].lerp(flat.positions[to], share);
-                        let normal = flat.normals[from].lerp(flat.normals[to], share).normalize_or(flat.normals[from]);
-                        corners.push(kept.push_vertex(point, normal, flat.uvs[from].lerp(flat.uvs[to], share)));
-                        line[usize::from(is_kept(a))] = Some(point);
-                    }
-                }
-                kept.triangles.extend((2..corners.len()).map(|k| [corners[0], corners[k - 1], corners[k]]));
-                if let [Some(from), Some(to)] = line {
-                    on_plane(&piece, [from, to]);
-                }
-            }
-            kept.face_ends.extend((piece.face < flat.face_ends.len()).then_some(kept.triangles.len()));
-        }
-        kept
-    }
 }
 
-/// Each face, and then each instance's polygons.
-fn pieces(mesh: &Mesh) -> impl Iterator<Item = Piece> {
-    let flat = mesh.flat();
-    let faces = mesh.scene.runs().flat_map(move |(_, run)| {
-        let piece = move |face| Piece { instance: run.instance, face, triangles: flat.triangles_of(face..face + 1) };
-        (run.first..run.first + run.faces.len()).map(piece)
-    });
-    let polygons =
-        mesh.scene.instances().iter().enumerate().scan(flat.polygon_triangles().start, |end, (instance, at)| {
-            let start = std::mem::replace(end, *end + mesh.parts[at.part.index()].polygon_triangles().len());
-            Some(Piece { instance, face: flat.face_ends.len(), triangles: start..*end })
-        });
-    faces.chain(polygons)
+impl Body {
+    /// Its part's, before any cut.
+    pub(super) fn whole<'a>(&self, mesh: &'a Mesh) -> &'a Triangles {
+        &mesh.parts[self.first.part.index()]
+    }
+
+    /// In its part's coordinates. Those of the caps belong to no face.
+    pub fn triangles<'a>(&'a self, mesh: &'a Mesh) -> &'a Triangles {
+        self.cut.as_ref().map_or(self.whole(mesh), |cut| &cut.triangles)
+    }
+
+    /// For each of its slots, which of [`Self::triangles`] it has.
+    pub(super) fn runs<'a>(&'a self, mesh: &'a Mesh) -> impl Iterator<Item = Range<usize>> + 'a {
+        let runs = mesh.facts_of(self.first.part).runs.iter().enumerate();
+        runs.map(|(index, run)| self.cut.as_ref().map_or(&run.0, |cut| &cut.runs[index]).clone())
+    }
+
+    /// That of one of its runs, in its part's coordinates.
+    pub(super) fn face<'a>(&self, model: &'a Model, run: usize) -> Option<&'a Face> {
+        model.parts()[self.first.part.index()].faces().get(run)
+    }
+
+    pub(super) fn colour(&self, mesh: &Mesh, run: usize) -> Option<Colour> {
+        mesh.facts_of(self.first.part).runs[run].1.colour.or(self.first.colour)
+    }
+
+    /// A mirror turns triangles over, which this turns back.
+    pub(super) fn winding(&self) -> [usize; 3] {
+        if self.first.is_mirrored() { [0, 2, 1] } else { [0, 1, 2] }
+    }
 }

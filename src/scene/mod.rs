@@ -211,6 +211,13 @@ impl Scene {
         Some((run.instance, run.faces.start + face - run.first))
     }
 
+    /// The flat number of a face of an instance's part.
+    #[cfg(feature = "render")]
+    pub(crate) fn number_of(&self, instance: usize, face: usize) -> Option<usize> {
+        let run = self.runs.iter().find(|run| run.instance == instance && run.faces.contains(&face))?;
+        Some(run.first + face - run.faces.start)
+    }
+
     /// The part, if it is all that there is, and is not moved.
     pub(crate) fn only_part(&self) -> Option<PartId> {
         let [only] = &self.instances[..] else { return None };

@@ -14,6 +14,12 @@ pub(crate) use disjoint_sets::DisjointSets;
 pub(crate) use nearest::nearest_on_triangle;
 pub(crate) use plane::{Plane, convex_hull, turn};
 
+/// The centre of the circle through the origin and two other points.
+pub(crate) fn circumcentre(a: glam::DVec3, b: glam::DVec3) -> glam::DVec3 {
+    let normal = a.cross(b);
+    (b * a.length_squared() - a * b.length_squared()).cross(normal) / (2.0 * normal.length_squared())
+}
+
 /// A hash key that is equal exactly when the coordinates are, 0 and −0 included.
 pub(crate) fn position_key(point: glam::DVec3) -> [u64; 3] {
     (point + 0.0).to_array().map(f64::to_bits)

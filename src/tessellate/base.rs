@@ -4,7 +4,7 @@ use super::job::Job;
 use super::limits::Limits;
 use super::{Options, Tolerance, by_curvature, shortfalls};
 use crate::space::Bounds;
-use crate::{Error, Mesh, Model};
+use crate::{Error, Face, Instance, Mesh, Model, Part};
 
 /// The tolerance is this share of the model's size, or of its middling face's if that is less: a small
 /// part of a large model must keep its shape too.
@@ -14,13 +14,20 @@ const SHARE_OF_FACE: f64 = 2e-2;
 /// About what `f32` resolves.
 const LEAST_SHARE_OF_MODEL: f64 = 1e-6;
 
-/// What fits the least storage buffer that an adapter may have, 128 MiB.
-const MOST_TRIANGLES: usize = 800_000;
+/// What fits the least storage buffer that an adapter may have, 128 MiB. Instances share their part's.
+const MOST_TRIANGLES: usize = 750_000;
 
 impl Model {
     pub(super) fn base_mesh(&self, options: &Options) -> Result<Mesh, Error> {
-        let mut sizes: Vec<_> =
-            self.sound_faces().map(|face| Bounds::around(face.surface().points().iter().copied()).diagonal()).collect();
+        let size_of = |face: &Face| Bounds::around(face.surface().points().iter().copied()).diagonal();
+        let of_part = |part: &Part| part.faces().iter().filter(|face| face.is_sound()).map(size_of).collect();
+        let of_parts: Vec<Vec<_>> = self.parts().iter().map(of_part).collect();
+        let placed = |at: &Instance| {
+            let scale = at.scale();
+            of_parts[at.part.index()].iter().map(move |size| size * scale)
+        };
+        let mut sizes: Vec<_> = self.scene().instances().iter().flat_map(placed).collect();
+        let repeats = (sizes.len() / of_parts.iter().map(Vec::len).sum::<usize>().max(1)).max(1);
         sizes.sort_by(f64::total_cmp);
         let size = self.bounds().diagonal();
         let usual = sizes
@@ -29,7 +36,7 @@ impl Model {
             .clamp(LEAST_SHARE_OF_MODEL * size, SHARE_OF_MODEL * size);
         let coarse = Options {
             tolerance: options.tolerance.or(Some(Tolerance::Absolute(usual.max(f64::MIN_POSITIVE)))),
-            max_triangles: options.max_triangles.min(MOST_TRIANGLES),
+            max_triangles: options.max_triangles.min(MOST_TRIANGLES.saturating_mul(repeats)),
             allow_self_intersections: true,
             min_angle: None,
             ..options.clone()

@@ -76,10 +76,10 @@ impl State {
             Command::Reframe if is_curves => self.editor.view = None,
             Command::Take(step) => {
                 self.gesture = None;
-                let before = self.document.model.control_points().count();
+                let before = self.document.model.control_points(|_| true).count();
                 self.document.take(step);
                 // A knot has come or gone, and the points have other numbers.
-                self.selection.take_if(|_| self.document.model.control_points().count() != before);
+                self.selection.take_if(|_| self.document.model.control_points(|_| true).count() != before);
             }
             Command::Look(view) => {
                 self.camera.iter_mut().for_each(|camera| [camera.yaw, camera.pitch] = view.yaw_and_pitch());

@@ -107,12 +107,25 @@ const fn entry(command: Command, label: &'static str, keys: &'static [KeyboardSh
     Entry { command, label, keys }
 }
 
+// Those that are in more than one menu.
+const HIDE: Entry = entry(Command::HidePart, "Hide", &[key(Key::Space)]);
+const ISOLATE: Entry = entry(Command::IsolatePart, "Isolate", &[key(Key::I)]);
+const SHOW_ALL: Entry = entry(Command::ShowAll, "Show all", &[key(Key::A)]);
+const ZOOM_TO: Entry = entry(Command::ZoomToPart, "Zoom to it", &[key(Key::Z)]);
+const SECTION: Entry = entry(Command::Section, "Section plane", &[key(Key::X)]);
+const MEASURE: Entry = entry(Command::Measure, "Measure", &[key(Key::Q)]);
+const REFRAME: Entry = entry(Command::Reframe, "Reframe", &[key(Key::Enter), key(Key::R)]);
+const OPEN: Entry = entry(Command::Open, "Open…", &[ctrl(Key::O)]);
+const SAVE: Entry = entry(Command::Save, "Save", &[ctrl(Key::S)]);
+const SAVE_AS: Entry = entry(Command::SaveAs, "Save as…", &[ctrl_shift(Key::S)]);
+const PANEL: Entry = entry(Command::Panel, "Panel", &[key(Key::P)]);
+
 const FILE: &[Entry] = &[
-    entry(Command::Open, "Open…", &[ctrl(Key::O)]),
+    OPEN,
     entry(Command::Reload, "Reload", &[key(Key::F5)]),
     entry(Command::NextModel, "Next built-in model", &[key(Key::Tab)]),
-    entry(Command::Save, "Save", &[ctrl(Key::S)]),
-    entry(Command::SaveAs, "Save as…", &[ctrl_shift(Key::S)]),
+    SAVE,
+    SAVE_AS,
     entry(Command::Export, "Export the mesh…", &[ctrl(Key::E)]),
     entry(Command::Screenshot, "Screenshot", &[key(Key::F12)]),
     entry(Command::ScreenshotAs, "Screenshot as…", &[ctrl(Key::F12)]),
@@ -133,8 +146,8 @@ const VIEW: &[Entry] = &[
     entry(Command::Look(View::Bottom), "Bottom", &[ctrl(Key::Num7)]),
     entry(Command::Look(View::Iso), "Isometric", &[key(Key::Num9)]),
     entry(Command::Orthographic, "Orthographic", &[key(Key::Num5), key(Key::O)]),
-    entry(Command::Reframe, "Reframe", &[key(Key::Enter), key(Key::R)]),
-    entry(Command::Panel, "Panel", &[key(Key::P)]),
+    REFRAME,
+    PANEL,
     entry(Command::OtherMode, "Curve editor", &[key(Key::G)]),
 ];
 
@@ -156,27 +169,19 @@ pub(super) const SHOW: &[Entry] = &[
     entry(Command::Toggle(Overlay::Normals), "Normals", &[key(Key::V)]),
     entry(Command::Toggle(Overlay::Isocurves), "Isocurves", &[key(Key::L)]),
     entry(Command::Toggle(Overlay::Joins), "Joins", &[key(Key::J)]),
-    entry(Command::Section, "Section plane", &[key(Key::X)]),
-    entry(Command::Measure, "Measure", &[key(Key::Q)]),
+    SECTION,
+    MEASURE,
     entry(Command::Construction, "De Casteljau at the point", &[key(Key::D)]),
 ];
 
 /// The context menu.
-pub(super) const IN_PICTURE: &[Entry] = &[
-    entry(Command::HidePart, "Hide", &[key(Key::Space)]),
-    entry(Command::IsolatePart, "Isolate", &[key(Key::I)]),
-    entry(Command::ZoomToPart, "Zoom to it", &[key(Key::Z)]),
-    entry(Command::ShowAll, "Show all", &[key(Key::A)]),
-    entry(Command::Section, "Section plane", &[key(Key::X)]),
-    entry(Command::Measure, "Measure", &[key(Key::Q)]),
-    entry(Command::Reframe, "Reframe", &[key(Key::Enter), key(Key::R)]),
-];
+pub(super) const IN_PICTURE: &[Entry] = &[HIDE, ISOLATE, ZOOM_TO, SHOW_ALL, SECTION, MEASURE, REFRAME];
 
 pub(super) const PARTS: &[Entry] = &[
-    entry(Command::HidePart, "Hide", &[key(Key::Space)]),
-    entry(Command::IsolatePart, "Isolate", &[key(Key::I)]),
-    entry(Command::ShowAll, "Show all", &[key(Key::A)]),
-    entry(Command::ZoomToPart, "Zoom to it", &[key(Key::Z)]),
+    HIDE,
+    ISOLATE,
+    SHOW_ALL,
+    ZOOM_TO,
     entry(Command::Tree, "Tree", &[key(Key::T)]),
     entry(Command::Escape, "Deselect, or quit", &[key(Key::Escape)]),
 ];
@@ -187,9 +192,9 @@ pub(super) const SURFACE_MENUS: &[Menu] =
     &[("File", FILE), ("Edit", EDIT), ("View", VIEW), ("Parts", PARTS), ("Mesh", MESH), ("Show", SHOW), ("Help", HELP)];
 
 const CURVE_FILE: &[Entry] = &[
-    entry(Command::Open, "Open…", &[ctrl(Key::O)]),
-    entry(Command::Save, "Save", &[ctrl(Key::S)]),
-    entry(Command::SaveAs, "Save as…", &[ctrl_shift(Key::S)]),
+    OPEN,
+    SAVE,
+    SAVE_AS,
     entry(Command::Export, "Export a plot or OBJ…", &[ctrl(Key::E)]),
     entry(Command::Quit, "Quit", &[ctrl(Key::Q), key(Key::Escape)]),
 ];
@@ -204,11 +209,7 @@ const CURVE: &[Entry] = &[
     entry(Command::DeleteCurve, "Delete the curve", &[ctrl(Key::Delete)]),
 ];
 
-const CURVE_VIEW: &[Entry] = &[
-    entry(Command::Reframe, "Reframe", &[key(Key::Enter), key(Key::R)]),
-    entry(Command::Panel, "Panel", &[key(Key::P)]),
-    entry(Command::OtherMode, "Surface viewer", &[key(Key::G)]),
-];
+const CURVE_VIEW: &[Entry] = &[REFRAME, PANEL, entry(Command::OtherMode, "Surface viewer", &[key(Key::G)])];
 
 pub(super) const CURVE_MENUS: &[Menu] =
     &[("File", CURVE_FILE), ("Edit", EDIT), ("Curve", CURVE), ("View", CURVE_VIEW), ("Help", HELP)];

@@ -25,8 +25,8 @@ impl Handle {
     /// Points are at the same place if stitching would take them for one.
     pub fn new(model: &Model, face: usize, index: usize) -> Self {
         let reach = model.sewing_tolerance_of(face);
-        let place = model.faces()[face].surface().points()[index];
-        let near = model.control_points().filter(|(_, point)| point.distance(place) <= reach);
+        let place = model.face(face).surface().points()[index];
+        let near = model.control_points(|_| true).filter(|(_, point)| point.distance(place) <= reach);
         Self { face, index, members: near.map(|(member, _)| member).collect() }
     }
 
@@ -38,12 +38,13 @@ impl Handle {
     }
 
     pub fn points<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = DVec3> + 'a {
-        self.members.iter().map(|&(face, index)| model.faces()[face].surface().points()[index])
+        self.members.iter().map(|&(face, index)| model.face(face).surface().points()[index])
     }
 
     /// The surface's, where the point acts most.
     pub fn normal(&self, model: &Model) -> Option<DVec3> {
-        let surface = model.faces()[self.face].surface();
+        let face = model.face(self.face);
+        let surface = face.surface();
         let width = surface.axes()[0].point_count();
         let greville = |axis: usize, index: usize| {
             let (knots, degree) = (surface.axes()[axis].values(), surface.axes()[axis].degree());
@@ -54,7 +55,8 @@ impl Handle {
     }
 
     pub fn point_and_weight(&self, model: &Model) -> (DVec3, f64) {
-        let surface = model.faces()[self.face].surface();
+        let face = model.face(self.face);
+        let surface = face.surface();
         (surface.points()[self.index], surface.weights().map_or(1.0, |weights| weights[self.index]))
     }
 }
@@ -94,7 +96,8 @@ impl Document {
             return Ok(());
         }
         let changed = |members: &[(usize, usize)]| {
-            let old = self.model.faces()[members[0].0].surface();
+            let face = self.model.face(members[0].0);
+            let old = face.surface();
             let mut points = old.points().to_vec();
             let mut weights = old.weights().map_or_else(|| vec![1.0; points.len()], <[f64]>::to_vec);
             for &(_, index) in members {
@@ -118,7 +121,7 @@ impl Document {
     /// The shape stays, and gets another line of control points.
     pub fn insert_knot(&mut self, face: usize, direction: Direction, t: f64) -> Result<(), SplineError> {
         self.end_edit();
-        let finer = self.model.faces()[face].surface().insert_knot(direction, t)?;
+        let finer = self.model.face(face).surface().insert_knot(direction, t)?;
         self.history.record(swap(&mut self.model, vec![(face, finer)]));
         Ok(())
     }
@@ -137,7 +140,7 @@ impl Document {
 
 /// Returns the surfaces that were replaced.
 fn swap(model: &mut Arc<Model>, surfaces: Surfaces) -> Surfaces {
-    let before = surfaces.iter().map(|&(face, _)| (face, model.faces()[face].surface().clone())).collect();
+    let before = surfaces.iter().map(|&(face, _)| (face, model.face(face).surface().clone())).collect();
     *model = Arc::new(model.with_surfaces(surfaces));
     before
 }

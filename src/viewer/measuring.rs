@@ -53,7 +53,7 @@ impl Measurement {
         if let Some(first) = self.features.first().filter(|first| is_same_face(first, &feature)) {
             let points = [first.picked, hit.point];
             *self = Self::default();
-            return points.into_iter().for_each(|point| self.add(model, Hit { point, on_face: None }, None));
+            return points.into_iter().for_each(|point| self.add(model, Hit { point, on_face: None, ..hit }, None));
         }
         let (unit, size) = (model.scene().unit(), model.bounds().diagonal());
         let without_rounding = |value: f64| if value.abs() < 1e-9 * size { 0.0 } else { value };

@@ -8,7 +8,7 @@ use wgpu::{FilterMode, TextureFormat, TextureUsages};
 
 use super::canvas::Canvas;
 use super::state::{Mode, State, Tone};
-use crate::render::{Camera, Gpu, NO_COMPUTE, Picture, Renderer, Scale, Shot, Target, Uploaded};
+use crate::render::{Camera, Gpu, Highlight, NO_COMPUTE, Picture, Renderer, Scale, Shot, Target, Uploaded};
 use crate::{Error, Method};
 
 /// egui numbers the textures that it is given from 0.
@@ -21,7 +21,7 @@ const REST: Duration = Duration::from_millis(350);
 const COUNT_INTERVAL: Duration = Duration::from_millis(50);
 
 /// All that the panes' textures depend on, beside the scenes.
-type Drawn = (Camera, Picture, Option<Scale>, [usize; 2]);
+type Drawn = (Camera, Picture, Option<Scale>, Highlight);
 
 pub(super) struct Painter {
     gpu: Arc<Gpu>,
@@ -115,8 +115,8 @@ impl Painter {
         if is_hurried && is_moving {
             state.window.request_repaint_after(REST);
         }
-        let (scale, chosen_faces) = (state.scale(), state.chosen_faces());
-        let wanted = Some((camera, picture.clone(), scale, chosen_faces));
+        let (scale, highlight) = (state.scale(), state.highlight());
+        let wanted = Some((camera, picture.clone(), scale, highlight));
         if std::mem::replace(&mut self.drawn, wanted) == self.drawn {
             return Ok(());
         }
@@ -128,7 +128,7 @@ impl Painter {
                 let view = texture.create_view(&Default::default());
                 self.interface.update_egui_texture_from_wgpu_texture(&self.gpu.device, &view, FilterMode::Linear, id);
             }
-            let shot = Shot { scene, camera: &camera, picture: &picture, scale, chosen_faces };
+            let shot = Shot { scene, camera: &camera, picture: &picture, scale, highlight };
             self.renderer.render(&shot, &Target { texture, line_scale })?;
         }
         Ok(())
@@ -152,7 +152,8 @@ impl Painter {
         let (Some(path), Some(camera)) = (state.files.screenshot.take(), &state.camera) else { return Ok(()) };
         let mut picture = state.picture.clone();
         picture.size[0] *= self.scenes.len() as u32;
-        let shot = |scene| Shot { scene, camera, picture: &picture, scale: state.scale(), chosen_faces: [0; 2] };
+        let shot =
+            |scene| Shot { scene, camera, picture: &picture, scale: state.scale(), highlight: Default::default() };
         let image = self.renderer.capture(&self.scenes.iter().map(shot).collect::<Vec<_>>(), &state.captions())?;
         state.write_screenshot(path, image);
         Ok(())

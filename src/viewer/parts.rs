@@ -91,11 +91,4 @@ impl Parts {
         self.set_shown(Scene::ROOT, false);
         nodes.into_iter().for_each(|node| self.set_shown(node, true));
     }
-
-    /// The flat numbers of the chosen node's faces.
-    pub fn chosen_faces(&self, scene: &Scene) -> Range<usize> {
-        let instances = self.chosen.map_or(0..0, |node| self.instances_of(node));
-        let runs = scene.runs().filter(|(_, run)| instances.contains(&run.instance));
-        runs.map(|(_, run)| run.first..run.first + run.faces.len()).reduce(|a, b| a.start..b.end).unwrap_or(0..0)
-    }
 }

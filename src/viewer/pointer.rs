@@ -186,14 +186,13 @@ impl State {
         self.net.retain(|_| adds);
         self.net.extend(hit.and_then(|hit| hit.on_face).map(|(face, _)| face));
         self.face = hit.and_then(|hit| hit.on_face).map_or(self.face, |(face, _)| face);
-        let (model, face) = (&self.document.model, hit.and_then(|hit| hit.on_face).map(|(face, _)| face));
-        let found = face.and_then(|face| model.locate(face)).filter(|_| model.scene().instances().len() > 1);
-        self.parts.reveal(found.filter(|_| !self.picture.control_net).map(|(instance, ..)| instance.node()));
+        let instances = self.document.model.scene().instances();
+        let found = hit.and_then(|hit| hit.instance).filter(|_| instances.len() > 1 && !self.picture.control_net);
+        self.parts.reveal(found.map(|instance| instances[instance].node()));
     }
 
     pub fn zoom_to_part(&mut self) {
-        let Some((shown, node)) = self.shown_document().zip(self.parts.chosen) else { return };
-        let bounds = shown.bounds_of(self.parts.instances_of(node));
+        let Some(bounds) = self.chosen_bounds() else { return };
         let aspect = f64::from(self.picture.size[0]) / f64::from(self.picture.size[1]);
         if let Some(camera) = self.camera.as_mut().filter(|_| !bounds.is_empty() && bounds.diagonal() > 0.0) {
             let half_angle = (camera.slope * aspect.min(1.0)).atan();
@@ -249,7 +248,7 @@ impl State {
             (self.net.is_empty() || self.net.contains(&face))
                 && shown.model.scene().locate(face).is_none_or(|(instance, _)| !self.parts.hidden[instance])
         };
-        let ranked = self.document.model.control_points().filter(|((face, _), _)| is_shown(*face)).filter_map(rank);
+        let ranked = self.document.model.control_points(is_shown).filter_map(rank);
         ranked.min_by(|a, b| a.1.total_cmp(&b.1).then(a.2.total_cmp(&b.2))).map(|best| best.0)
     }
 }

@@ -1,17 +1,14 @@
 //! Makes what is shown from what is wanted, away from the window's thread.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DVec2};
-use rustc_hash::FxHashMap;
+use glam::{DMat3, DVec2};
 
 use super::pick::{Hit, Picker, Ray};
 use super::settings::Settings;
 use crate::comparison::Timed;
-use crate::render::{Camera, DrawData, Picture, Ranges, Shadows, Visible};
-use crate::space::Bounds;
-use crate::{Error, Instance, Mesh, Model, Options, Progress};
+use crate::render::{Camera, DrawData, Occlusion, Picture, Ranges, Shadows, Visible};
+use crate::{Error, Mesh, Model, Options, Progress};
 
 /// While a point is dragged, the mesh is made coarse enough to take about this many seconds, but
 /// with no fewer triangles than its usual count over the second number.
@@ -61,31 +58,27 @@ impl Order {
 /// One mesh, and what goes with it whatever the overlays are.
 pub(super) struct Pane {
     pub timed: Arc<Timed>,
-    /// The same with its parts moved apart, if they are.
-    exploded: Option<Mesh>,
+    /// As it is drawn.
+    model: Arc<Model>,
     visible: Visible,
     picker: Picker,
     shadows: Arc<Shadows>,
 }
 
 impl Pane {
-    /// `model` is as it is drawn.
-    fn new(timed: Arc<Timed>, model: &Model, order: &Order, studio: DMat3) -> Self {
-        let exploded = (order.picture.explode > 0.0).then(|| timed.mesh.in_scene(&model.scene));
-        let mesh = exploded.as_ref().unwrap_or(&timed.mesh);
-        let visible = Visible::new(mesh, &order.hidden, order.picture.section);
-        let triangles = visible.triangles(mesh);
-        let shadows = if order.is_draft { Shadows::none(studio) } else { Shadows::of(model, triangles, studio) };
-        Self { picker: Picker::new(triangles), shadows: Arc::new(shadows), timed, exploded, visible }
+    fn new(timed: Arc<Timed>, model: &Arc<Model>, order: &Order, studio: DMat3) -> Self {
+        let visible = Visible::new(model, &timed.mesh, &order.hidden, order.picture.section);
+        let cloud = if order.is_draft { Default::default() } else { visible.cloud(model, &timed.mesh, studio) };
+        let shadows = Arc::new(Shadows { studio, occlusion: Occlusion::of(cloud) });
+        Self { picker: Picker::new(&timed.mesh, &visible), shadows, timed, model: Arc::clone(model), visible }
     }
 
-    /// As it is drawn.
     pub fn mesh(&self) -> &Mesh {
-        self.exploded.as_ref().unwrap_or(&self.timed.mesh)
+        &self.timed.mesh
     }
 
     pub fn hit(&self, ray: Ray) -> Option<Hit> {
-        self.picker.hit(self.visible.triangles(self.mesh()), ray)
+        self.picker.hit(&self.model, self.mesh(), &self.visible, ray)
     }
 }
 
@@ -103,22 +96,6 @@ pub(super) struct Shown {
     studio: DMat3,
     /// How long the last meshes that were no drafts took.
     full_seconds: f64,
-}
-
-impl Shown {
-    /// The box of some instances' meshes, as they are drawn.
-    pub fn bounds_of(&self, instances: Range<usize>) -> Bounds {
-        let mesh = self.panes[0].mesh();
-        let (instances, mut turned) = (&mesh.scene().instances()[instances], FxHashMap::default());
-        let of_instance = |instance: &Instance| {
-            let DAffine3 { matrix3, translation } = instance.transform();
-            let points = || mesh.parts()[instance.part().index()].positions().iter().map(|&point| matrix3 * point);
-            let key = (instance.part(), matrix3.to_cols_array().map(f64::to_bits));
-            let Bounds { min, max } = *turned.entry(key).or_insert_with(|| Bounds::around(points()));
-            Bounds { min: min + translation, max: max + translation }
-        };
-        instances.iter().map(of_instance).fold(Bounds::EMPTY, Bounds::union)
-    }
 }
 
 pub(super) struct Prepared {
@@ -149,7 +126,7 @@ pub(super) fn prepare(order: Order, earlier: Option<Shown>, progress: &Progress)
 }
 
 fn as_drawn(Order { model, picture, .. }: &Order) -> Arc<Model> {
-    if picture.explode > 0.0 { Arc::new(model.exploded(picture.explode)) } else { Arc::clone(model) }
+    if picture.explode > 0.0 { Arc::new(model.exploded(picture.explode).into_owned()) } else { Arc::clone(model) }
 }
 
 fn mesh(order: Order, earlier: Option<&Shown>, progress: &Progress) -> Result<(Shown, Option<Camera>), Error> {

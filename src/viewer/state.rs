@@ -21,8 +21,8 @@ use super::task::Task;
 use crate::comparison::Timed;
 use crate::figure::Axes;
 use crate::numbers::{grouped, rounded};
-use crate::render::{Camera, DrawData, Picture, Refined, Scale, caption};
-use crate::{MassProperties, Method, Model, Progress};
+use crate::render::{Camera, DrawData, Highlight, Picture, Refined, Scale, caption};
+use crate::{Bounds, MassProperties, Method, Model, NodeId, Progress};
 
 /// Which of the two documents the window shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +98,7 @@ pub(super) struct State {
     pub masses: Option<Vec<MassProperties>>,
     weighing: Option<Task<Vec<MassProperties>>>,
     weighed: Weak<Model>,
+    boxed: Option<(Weak<Model>, NodeId, Bounds)>,
 
     /// The face whose uv plane is shown, if `shows_uv_plane`.
     pub face: usize,
@@ -150,6 +151,7 @@ impl State {
             masses: None,
             weighing: None,
             weighed: Weak::new(),
+            boxed: None,
             face: 0,
             shows_uv_plane: false,
             uv_view: None,
@@ -184,10 +186,20 @@ impl State {
         self.shows_tree.unwrap_or(self.has_room_for_tree && self.parts.hidden.len() > 1)
     }
 
-    /// The first of those to highlight, and the one after the last.
-    pub fn chosen_faces(&self) -> [usize; 2] {
-        let faces = self.parts.chosen_faces(self.document.model.scene());
-        if self.shows_uv_plane { [self.face, self.face + 1] } else { [faces.start, faces.end] }
+    pub fn highlight(&self) -> Highlight {
+        let instances = self.parts.chosen.map_or(0..0, |node| self.parts.instances_of(node));
+        match self.document.model.scene().locate(self.face).filter(|_| self.shows_uv_plane) {
+            Some((instance, face)) => Highlight { instances: [instance, instance + 1], face: Some(face) },
+            None => Highlight { instances: [instances.start, instances.end], face: None },
+        }
+    }
+
+    /// The exact box of the chosen part, as it is drawn.
+    pub fn chosen_bounds(&mut self) -> Option<Bounds> {
+        let (model, node) = (Arc::clone(&self.shown_document()?.model), self.parts.chosen?);
+        self.boxed.take_if(|(of, chosen, _)| *chosen != node || !of.ptr_eq(&Arc::downgrade(&model)));
+        let instances = &model.scene().instances()[self.parts.instances_of(node)];
+        Some(self.boxed.get_or_insert_with(|| (Arc::downgrade(&model), node, model.bounds_of(instances))).2)
     }
 
     pub fn meshing(&self) -> Option<&Progress> {
@@ -262,7 +274,7 @@ impl State {
                 }
                 let extras = |shown: &Shown| (shown.order.picture.control_net, shown.order.picture.explode);
                 let has_grown = camera.is_some() || self.shown.as_ref().map(extras) != Some(extras(&shown));
-                self.face = self.face.min(shown.order.model.faces().len().saturating_sub(1));
+                self.face = self.face.min(shown.order.model.face_count().saturating_sub(1));
                 (self.shown, self.fresh_scenes) = (Some(shown), Some(scenes));
                 (self.outdated, self.mesh_failure) = (None, None);
                 if has_grown && self.is_framed {
@@ -282,9 +294,9 @@ impl State {
 
     /// Starts on what is wanted now, unless that has been done, in the place of any older work.
     pub fn order(&mut self) {
-        if self.settings.is_on_gpu() && (self.picture.section.is_some() || self.parts.hidden.contains(&true)) {
+        if self.settings.is_on_gpu() && self.picture.section.is_some() {
             self.settings.method = Method::Adaptive;
-            self.notices = vec![(Tone::Plain, "The mesh is adaptive while parts are hidden or cut".into())];
+            self.notices = vec![(Tone::Plain, "The mesh is adaptive while there is a section".into())];
         }
         let order = Order {
             model: Arc::clone(&self.document.model),

@@ -3,6 +3,7 @@
 mod analysis;
 mod gpu;
 mod inspection;
+mod instances;
 mod screenshots;
 
 use std::sync::{LazyLock, Mutex, PoisonError};

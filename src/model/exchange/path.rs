@@ -160,7 +160,7 @@ fn circle(curve: &Curve) -> Option<CurveGeometry> {
     let [start, second, third] = [0.0, 0.375, 0.75].map(|share| curve.point(mix(from, to, share)));
     let (a, b) = (second - start, third - start);
     let normal = a.cross(b);
-    let inward = (b * a.length_squared() - a * b.length_squared()).cross(normal) / (2.0 * normal.length_squared());
+    let inward = crate::space::circumcentre(a, b);
     let x = -inward.try_normalize()? * rounded(inward.length(), RADIUS_DIGITS).parse::<f64>().ok()?;
     Some(CurveGeometry::Conic { kind: Conic::Ellipse, centre: start - x, x, y: normal.try_normalize()?.cross(x) })
 }

@@ -12,7 +12,7 @@ const PROBE: &str = "
     @compute @workgroup_size(1)
     fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         let asked = probes[id.x][0];
-        let jet = evaluate(face_at(u32(asked.z)), asked.xy, vec3(0.0));
+        let jet = evaluate(face_at(u32(asked.z), 0u), asked.xy, vec3(0.0));
         probes[id.x] = array(jet.point.xyzz, jet.du.xyzz, jet.dv.xyzz, jet.duu.xyzz, jet.duv.xyzz, jet.dvv.xyzz);
     }";
 
@@ -20,7 +20,8 @@ const ORDERS: [[usize; 2]; 6] = [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]]
 
 fn on_gpu(model: &Model, places: &[(usize, DVec2)]) -> Vec<[Vec4; 6]> {
     let gpu = Gpu::headless().unwrap();
-    let source = format!("{}{PROBE}", include_str!("../../../shaders/spline.wgsl"));
+    let source =
+        [include_str!("../../../shaders/copies.wgsl"), include_str!("../../../shaders/spline.wgsl"), PROBE].concat();
     let module = gpu.shader(&source);
     let pipeline = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: None,
@@ -34,9 +35,12 @@ fn on_gpu(model: &Model, places: &[(usize, DVec2)]) -> Vec<[Vec4; 6]> {
         |&(face, uv): &(usize, DVec2)| [unit_uv(model.faces()[face].surface(), uv).extend(face as f32).extend(0.0); 6];
     let asked: Vec<_> = places.iter().map(ask).collect();
     let probes = gpu.buffer(BufferUsages::STORAGE | BufferUsages::COPY_SRC, &asked);
-    let table =
-        gpu.image(WIDTH, wgpu::TextureFormat::Rgba32Uint, &Splines::new(model, &[], Placement::new(model)).records);
-    let table = gpu.bind_at(&pipeline.get_bind_group_layout(1), [(4, wgpu::BindingResource::TextureView(&table))]);
+    let slots: Vec<_> = model.surfaces().map(Slot::of).collect();
+    let splines = Splines::new(model.scene(), &slots, Placement::new(model)).records;
+    let unmoved = [Vec4::X, Vec4::Y, Vec4::Z].map(|row| row.to_array().map(f32::to_bits));
+    let tables = [&splines[..], &unmoved].map(|texels| gpu.table(texels).create_view(&Default::default()));
+    let table = gpu
+        .bind_at(&pipeline.get_bind_group_layout(1), (4..).zip(tables.iter().map(wgpu::BindingResource::TextureView)));
 
     let mut encoder = gpu.device.create_command_encoder(&Default::default());
     let mut pass = encoder.begin_compute_pass(&Default::default());

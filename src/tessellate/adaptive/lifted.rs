@@ -4,7 +4,7 @@
 use glam::DVec3;
 
 use super::mesher::SubfaceMesher;
-use super::skew::least_sine_squared;
+use crate::mesh::least_sine_squared;
 use crate::model::EdgeId;
 use crate::tessellate::limits::Limits;
 use crate::tessellate::sample::SurfacePoint;

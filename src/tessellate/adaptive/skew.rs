@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::mesher::SubfaceMesher;
 use super::triangulation::{next, previous};
-use crate::tessellate::estimator::larger;
+use crate::mesh::least_sine_squared;
 use crate::tessellate::sample::SurfacePoint;
 
 /// A corner within this many radians of the limit can only be met by luck.
@@ -15,13 +15,6 @@ const APEX_TURN: f64 = 0.02;
 
 /// A normal that was borrowed from nearby only counts if there is no other.
 const BORROWED_WEIGHT: f64 = 1e-3;
-
-/// The square of the sine of its least angle, which is opposite its shortest side.
-#[inline]
-pub(super) fn least_sine_squared([a, b, c]: [DVec3; 3]) -> f64 {
-    let [x, y, z] = [b - a, c - b, a - c].map(DVec3::length_squared);
-    (b - a).cross(c - a).length_squared() / (larger(larger(x * y, y * z), z * x) + f64::MIN_POSITIVE)
-}
 
 impl SubfaceMesher<'_> {
     #[inline]

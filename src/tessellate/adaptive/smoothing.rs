@@ -8,9 +8,9 @@ use super::ACCEPTED_RATIO;
 use super::mesher::SubfaceMesher;
 use super::plane::is_inside_square;
 use super::repair::WIDEST_STAR;
-use super::skew::least_sine_squared;
 use super::status::{State, Status};
 use super::triangulation::{HalfEdges, next};
+use crate::mesh::least_sine_squared;
 use crate::tessellate::estimator::Vertex;
 
 /// A search tries so many directions at each of these shares of the distance to the neighbours.

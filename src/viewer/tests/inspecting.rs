@@ -31,7 +31,7 @@ fn parts_are_found_hidden_and_isolated_with_no_new_mesh() {
     viewer.key(Key::Space);
     assert_eq!(viewer.part_at(middle), "Rotor");
     assert!(viewer.shows("Rotor") && viewer.shows("Housing"), "the tree must unfold to the chosen part");
-    assert_eq!(viewer.state.chosen_faces()[1] - viewer.state.chosen_faces()[0], 6);
+    assert_eq!(viewer.state.highlight().instances[1] - viewer.state.highlight().instances[0], 1);
 
     viewer.click("Search");
     viewer.enter("ROTOR");

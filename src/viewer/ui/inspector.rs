@@ -154,7 +154,8 @@ fn facts(model: &Model, hit: Hit) -> Vec<(&'static str, String)> {
     let Some((face, uv @ DVec2 { x: u, y: v })) = hit.on_face else {
         return vec![("Face", "a polygon or a cut".into()), position(hit.point)];
     };
-    let (surface, is_reversed) = (model.faces()[face].surface(), model.is_reversed(face));
+    let placed = model.face(face);
+    let (surface, is_reversed) = (placed.surface(), model.is_reversed(face));
     let (sign, curvature) = (if is_reversed { -1.0 } else { 1.0 }, surface.curvature(uv));
     let or_undefined = |text: Option<String>| text.unwrap_or("undefined".into());
     let principal = |[high, low]: [f64; 2]| if is_reversed { [-low, -high] } else { [high, low] };
@@ -162,7 +163,7 @@ fn facts(model: &Model, hit: Hit) -> Vec<(&'static str, String)> {
         .locate(face)
         .map(|(instance, ..)| &model.scene().nodes()[instance.node().index()])
         .filter(|node| !node.name.is_empty());
-    let entity = model.faces()[face].entity.map(|entity| format!(", entity #{entity}")).unwrap_or_default();
+    let entity = placed.entity.map(|entity| format!(", entity #{entity}")).unwrap_or_default();
     let rows = [
         ("Face", format!("{face}{entity}{}", if is_reversed { ", reversed" } else { "" })),
         ("u, v", list(&[u, v], 0.0, DIGITS)),
@@ -172,12 +173,12 @@ fn facts(model: &Model, hit: Hit) -> Vec<(&'static str, String)> {
         ("Mean", or_undefined(curvature.map(|c| list(&[c.mean * sign], size.recip(), DIGITS)))),
         ("Principal", or_undefined(curvature.map(|c| list(&principal(c.principal), size.recip(), DIGITS)))),
     ];
-    let shape = model.faces()[face].analytic().map(|analytic| ("Surface", described(analytic, model.scene().unit())));
+    let shape = placed.analytic().map(|analytic| ("Surface", described(analytic, model.scene().unit())));
     part.map(|part| ("Part", part.name.to_string())).into_iter().chain(shape).chain(rows).collect()
 }
 
 fn whereabouts(model: &Model, handle: &Handle) -> Vec<(&'static str, String)> {
-    let width = model.faces()[handle.face].surface().axes()[0].point_count();
+    let width = model.face(handle.face).surface().axes()[0].point_count();
     let place = ("Face", format!("{}, point {}, {}", handle.face, handle.index % width, handle.index / width));
     [place]
         .into_iter()

@@ -63,7 +63,8 @@ impl Markings<'_> {
                     self.dot(hit.point, 5.0);
                     return None;
                 };
-                let (surface, sign) = (model.faces()[face].surface(), if model.is_reversed(face) { -1.0 } else { 1.0 });
+                let placed = model.face(face);
+                let (surface, sign) = (placed.surface(), if model.is_reversed(face) { -1.0 } else { 1.0 });
                 let (point, length) = (surface.point(uv), self.arrow_length(surface.point(uv)));
                 if state.shows_construction {
                     let figure =

@@ -112,7 +112,7 @@ fn play(ui: &Ui, state: &mut State) {
     } else if let Some(Selection::Point(hit)) = state.selection.as_mut().filter(|_| state.shows_construction)
         && let Some((face, uv)) = &mut hit.on_face
     {
-        *uv = construction::played(state.document.model.faces()[*face].surface(), *uv, share);
+        *uv = construction::played(state.document.model.face(*face).surface(), *uv, share);
     } else {
         state.is_playing = false;
     }

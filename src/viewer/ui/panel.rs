@@ -96,10 +96,11 @@ fn model(ui: &mut Ui, state: &mut State) {
 }
 
 /// Of the chosen part, or else of the whole.
-fn sizes(ui: &mut Ui, state: &State) {
+fn sizes(ui: &mut Ui, state: &mut State) {
+    let bounds = state.chosen_bounds();
     let Some(shown) = state.shown_document() else { return };
     let (unit, chosen) = (shown.model.scene().unit(), state.parts.chosen);
-    let bounds = chosen.map_or(shown.order.model.bounds(), |node| shown.bounds_of(state.parts.instances_of(node)));
+    let bounds = bounds.unwrap_or(shown.order.model.bounds());
     let sides = (bounds.max - bounds.min).max(DVec3::ZERO).to_array().map(|side| rounded(side, 4)).join(" × ");
     row(ui, "Size", |ui| ui.label(format!("{sides} {}", unit.map_or("", Unit::symbol))));
     let instances = state.parts.instances_of(chosen.unwrap_or(Scene::ROOT));
@@ -166,7 +167,7 @@ fn mesh(ui: &mut Ui, state: &mut State) {
     }
     row(ui, "uv plane", |ui| {
         ui.checkbox(&mut state.shows_uv_plane, "of face");
-        let last = state.document.model.faces().len().saturating_sub(1);
+        let last = state.document.model.face_count().saturating_sub(1);
         ui.add_enabled(state.shows_uv_plane, DragValue::new(&mut state.face).range(0..=last).speed(0.1));
     });
 }
@@ -181,7 +182,7 @@ fn figures(ui: &mut Ui, state: &State) {
     if panes.len() > 1 {
         line("", |timed| if timed.mesh.segments().is_some() { "Uniform" } else { "Adaptive" }.into());
     }
-    line("Triangles", |timed| grouped(timed.mesh.triangles().len()));
+    line("Triangles", |timed| grouped(timed.mesh.triangle_count()));
     line("Error bound", |timed| rounded(timed.mesh.error_bound(), 3));
     line("Time", |timed| format!("{:.1} ms", 1e3 * timed.seconds));
 }

@@ -5,7 +5,7 @@ use glam::{DVec2, Vec2};
 
 use super::marks::{self, from_egui};
 use super::{ACCENT, viewport};
-use crate::Mesh;
+use crate::Triangles;
 use crate::figure::{Anchor, Axes, Colour, Figure, Pen, text_width};
 use crate::numbers::grouped;
 use crate::spline::Surface;
@@ -22,14 +22,16 @@ const KNOT_LINE: Pen = Pen { colour: [255, 150, 60, 150], width: 1.5 };
 pub(super) fn show(ui: &Ui, state: &mut State, pane: usize, rect: Rect) {
     let Some(shown) = state.shown.clone() else { return };
     let (painter, mut figure, face) = (ui.painter_at(rect), Figure::default(), state.face);
-    let mesh = &shown.panes[pane].timed.mesh;
-    let Some((surface, triangles)) =
-        shown.order.model.faces().get(face).map(|face| face.surface()).zip(mesh.face_triangles(face))
-    else {
+    let found = shown.order.model.locate(face).and_then(|(instance, _, own)| {
+        let mesh = shown.panes[pane].mesh().parts().get(instance.part().index())?;
+        Some((mesh, mesh.face_triangles(own)?, shown.order.model.face(face)))
+    });
+    let Some((mesh, triangles, placed)) = found else {
         figure.text("Polygons have no uv plane", from_egui(rect.center()), Anchor::Middle, 14.0, INK);
         return marks::paint(&painter, egui::Pos2::ZERO, 1.0, figure);
     };
 
+    let surface = placed.surface();
     let (low, high) = (from_egui(rect.min) + Vec2::new(62.0, 30.0), from_egui(rect.max) - Vec2::new(16.0, 40.0));
     let half = ((high - low).min_element() / 2.0).max(8.0);
     let frame = [low.midpoint(high) - half, low.midpoint(high) + half];
@@ -44,7 +46,8 @@ pub(super) fn show(ui: &Ui, state: &mut State, pane: usize, rect: Rect) {
         axes.centre -= axes.point(at + from_egui(response.drag_delta().to_pos2())) - axes.point(at);
         let ([low, high], uv) = (surface.domain(), axes.point(at));
         if response.clicked() && uv.clamp(low, high) == uv && state.shown_document().is_some() {
-            state.selection = Some(Selection::Point(Hit { point: surface.point(uv), on_face: Some((face, uv)) }));
+            state.selection =
+                Some(Selection::Point(Hit { point: surface.point(uv), on_face: Some((face, uv)), instance: None }));
         }
     }
     if axes != before {
@@ -88,7 +91,7 @@ fn knot_lines(figure: &mut Figure, axes: &Axes, surface: &Surface) -> bool {
 }
 
 /// Whether they were few enough to draw.
-fn edges(figure: &mut Figure, axes: &Axes, mesh: &Mesh, triangles: &[[u32; 3]]) -> bool {
+fn edges(figure: &mut Figure, axes: &Axes, mesh: &Triangles, triangles: &[[u32; 3]]) -> bool {
     let ([low, high], uv) = (axes.visible(), |vertex: u32| -> DVec2 { mesh.uvs()[vertex as usize] });
     let is_in_view = |triangle: &&[u32; 3]| {
         let [a, b, c] = triangle.map(uv);

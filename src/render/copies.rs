@@ -1,0 +1,76 @@
+//! The table of copies.wgsl, which moves each body to the places of its instances, and the draws that use it.
+
+use std::ops::Range;
+
+use glam::{DAffine3, Vec4};
+
+use super::placement::Placement;
+use super::visible::Visible;
+use crate::Model;
+
+/// The copy of what belongs to no body, and is drawn where it is.
+pub(super) const LOOSE: Range<u32> = 0..1;
+
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+pub(super) struct Record {
+    /// Of the transform from its body's first instance, in scene units.
+    pub rows: [Vec4; 3],
+    /// Its body's first slot, and the number of that face in this instance.
+    first_slot: u32,
+    first_face: u32,
+    instance: u32,
+    /// Its body's first in the base mesh, if there is one.
+    pub first_triangle: u32,
+}
+
+pub(super) fn table(model: &Model, visible: &Visible, placement: Placement) -> Vec<Record> {
+    let (instances, rows) = (model.scene().instances(), [Vec4::X, Vec4::Y, Vec4::Z]);
+    let mut first_faces = vec![0; instances.len()];
+    for (_, run) in model.scene().runs().filter(|(_, run)| run.faces.start == 0) {
+        first_faces[run.instance] = run.first as u32;
+    }
+    let blank = Record { rows, first_slot: 0, first_face: 0, instance: u32::MAX, first_triangle: 0 };
+    let mut records = vec![blank];
+    for body in &visible.bodies {
+        let back = body.first.transform.inverse();
+        records.extend(body.instances.iter().enumerate().map(|(copy, &instance)| {
+            let DAffine3 { matrix3, translation } = placement.of_motion(instances[instance].transform * back);
+            let moved = [0, 1, 2].map(|axis| matrix3.row(axis).extend(translation[axis]).as_vec4());
+            Record {
+                rows: if copy == 0 { rows } else { moved },
+                first_slot: body.first_slot as u32,
+                first_face: first_faces[instance],
+                instance: instance as u32,
+                first_triangle: 0,
+            }
+        }));
+    }
+    records
+}
+
+/// Some corners or lines of a buffer, and the copies that are drawn of them. Each knows its own first copy, so all
+/// bodies that have only one can share a draw.
+#[derive(Clone)]
+pub(super) struct Draw {
+    pub items: Range<u32>,
+    pub copies: Range<u32>,
+}
+
+impl Draw {
+    /// Has the draws take in so many more items.
+    pub fn extend(draws: &mut Vec<Self>, count: u32, copies: &Range<u32>) {
+        let end = draws.last().map_or(0, |last| last.items.end);
+        match draws.last_mut() {
+            Some(last) if last.copies == *copies || (last.copies.len(), copies.len()) == (1, 1) => {
+                last.items.end += count;
+            }
+            _ => draws.push(Self { items: end..end + count, copies: copies.clone() }),
+        }
+    }
+
+    /// WebGL 2 cannot start at any other than the first.
+    pub fn instances(&self) -> Range<u32> {
+        0..self.copies.len() as u32
+    }
+}
