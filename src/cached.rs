@@ -41,6 +41,21 @@ impl<T> Cached<T> {
     }
 }
 
+/// A value that has been made is kept, unless its field is marked to be skipped.
+#[cfg(feature = "snapshot")]
+impl<T: serde::Serialize> serde::Serialize for Cached<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.get().serialize(serializer)
+    }
+}
+
+#[cfg(feature = "snapshot")]
+impl<'de, T: serde::Deserialize<'de>> serde::Deserialize<'de> for Cached<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Option::<T>::deserialize(deserializer)?.map_or_else(Self::default, Self::from))
+    }
+}
+
 /// A value that a layer above keeps with its owner, which need not know the type. A copy starts empty, since it may be
 /// about to change.
 #[derive(Debug, Default)]

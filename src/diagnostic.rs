@@ -4,6 +4,7 @@ use std::fmt;
 
 /// The kind of a [`Diagnostic`]. Programs should go by this, since the sentences may be reworded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Code {
     /// A face has no triangles, or lacks some.
@@ -78,6 +79,7 @@ impl Code {
 
 /// Something that was dropped, guessed or missed, and where. It displays as one sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// Its kind.

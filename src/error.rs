@@ -2,6 +2,7 @@ use std::io;
 
 /// Why a model could not be read, meshed, drawn or written. Each displays as one line.
 #[derive(Debug, thiserror::Error)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Error {
     /// A file could not be read or written.
@@ -11,6 +12,7 @@ pub enum Error {
         /// Its name.
         file: String,
         /// What the system said.
+        #[cfg_attr(feature = "snapshot", serde(with = "crate::snapshot::io_error"))]
         cause: io::Error,
     },
     /// A file does not hold what its format calls for.

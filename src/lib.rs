@@ -48,6 +48,9 @@ mod progress;
 #[cfg(feature = "render")]
 pub mod render;
 mod scene;
+#[cfg(feature = "snapshot")]
+#[doc(hidden)]
+pub mod snapshot;
 mod space;
 pub mod spline;
 mod tessellate;

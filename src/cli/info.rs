@@ -96,7 +96,8 @@ fn tidy(values: impl IntoIterator<Item = f64>, size: f64, digits: i32) -> String
 fn summary(model: &Model, mass: MassProperties) -> Rows {
     let (bounds, bodies) = (model.bounds(), model.instances().filter(is_body).count());
     let distinct = model.parts().iter().filter(|part| part.origin != Origin::Patches).count();
-    let mut rows = vec![("format", model.format.unwrap_or_default().into()), ("faces", model.face_count().to_string())];
+    let mut rows =
+        vec![("format", model.format.as_deref().unwrap_or_default().into()), ("faces", model.face_count().to_string())];
     let counts = [
         ("parts", distinct),
         ("instances", if bodies > distinct { bodies } else { 0 }),

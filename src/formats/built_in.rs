@@ -29,7 +29,7 @@ impl Model {
             _ => return None,
         };
         model.set_up(if name == "teacup" { DVec3::Y } else { DVec3::Z });
-        model.format = Some("built-in");
+        model.format = Some("built-in".into());
         Some(model)
     }
 }

@@ -32,7 +32,9 @@ pub(super) fn model(
     };
     match by_contents(bytes, name, build) {
         // Nearly any text with numbers in it can pass for a list of points.
-        Ok(model) if model.format == Some("points") => foreign::named(bytes, name).map_or(Ok((model, others)), Err),
+        Ok(model) if model.format.as_deref() == Some("points") => {
+            foreign::named(bytes, name).map_or(Ok((model, others)), Err)
+        }
         Ok(model) => Ok((model, others)),
         Err(fault) => Err(foreign::named(bytes, name).unwrap_or(fault)),
     }
@@ -71,7 +73,7 @@ fn by_contents(
     if model.face_count() + model.polygon_count() == 0 && model.curves.is_empty() {
         return Err(Fault::whole("the file holds no surface, curve or polygon"));
     }
-    model.format = Some(format);
+    model.format = Some(format.into());
     Ok(model)
 }
 

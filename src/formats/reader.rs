@@ -12,6 +12,7 @@ use crate::{Error, Model, Unit};
 
 /// How a file is read. [`read`] and [`parse`] use the default.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Reader {
     /// Unsewn faces are joined where their boundaries are within this distance, in the model's units. By default

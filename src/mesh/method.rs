@@ -1,5 +1,6 @@
 /// How the points of a mesh are chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Method {
     /// By curvature: close to the fewest triangles that meet the limits.

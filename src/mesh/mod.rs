@@ -36,6 +36,7 @@ use crate::scene::{Instance, Scene};
 /// Each part is meshed once: see [`Self::parts`] and [`Self::scene`]. The flat buffers, with every
 /// instance in its place, are made when one of them is first asked for.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Mesh {
     pub(crate) scene: Arc<Scene>,
     pub(crate) parts: Vec<Triangles>,
@@ -48,6 +49,7 @@ pub struct Mesh {
     pub(crate) gap: f64,
     pub(crate) shortfalls: Vec<Shortfall>,
     pub(crate) diagnostics: Vec<Diagnostic>,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     pub(crate) flat: Cached<Triangles>,
 }
 

@@ -11,6 +11,7 @@ use crate::scene::{Colour, Instance, Looks, PartId};
 
 /// What a mesh keeps of a part besides its triangles.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct PartFacts {
     pub name: Arc<str>,
     /// The triangles of each face, and then all those of the polygons.

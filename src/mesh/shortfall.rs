@@ -4,6 +4,7 @@ use crate::diagnostic::{Code, Diagnostic};
 
 /// A way in which a mesh is less than what was asked for. Faces count from 0.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Shortfall {
     /// A face has no triangles, or lacks some.
@@ -50,6 +51,7 @@ pub enum Shortfall {
 
 /// Why a limit was not kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Obstacle {
     /// It would take more triangles than the budget.

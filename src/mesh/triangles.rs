@@ -10,6 +10,7 @@ use crate::space::position_key;
 
 /// The mesh of one part, in the part's own coordinates. Its buffers are as [`Mesh`](super::Mesh)'s.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Triangles {
     pub(crate) positions: Vec<DVec3>,
     pub(crate) normals: Vec<DVec3>,

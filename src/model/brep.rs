@@ -15,6 +15,7 @@ macro_rules! index_type {
     ($(#[$doc:meta] $name:ident),*) => {$(
         #[$doc]
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
         pub(crate) struct $name(pub u32);
 
         impl $name {
@@ -35,6 +36,7 @@ index_type! {
 }
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Brep {
     pub vertices: Vec<DVec3>,
     pub edges: Vec<Edge>,
@@ -49,11 +51,13 @@ pub(crate) struct Brep {
     /// The widest gap that patches were sewn across with nothing in their file to say that they meet, or 0.
     pub guessed_gap: f64,
     /// What the meshers keep of it.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     pub memo: Memo,
 }
 
 /// A part of a face with no fold inside it: for most faces, all of it.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Subface {
     pub face: FaceId,
     /// The ranges of u and of v.
@@ -78,6 +82,7 @@ impl Subface {
 
 /// A curve in space along which one or more subfaces end.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Edge {
     /// Clamped. A CAD file's edge keeps its curve and its parameter, though it may be cut into several.
     pub curve: Curve,
@@ -94,6 +99,7 @@ pub(crate) struct Edge {
 
 /// One use of an edge by a subface, or a side that is collapsed to a pole.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Coedge {
     pub pcurve: Pcurve,
     /// The pcurve's own parameter, where the coedge starts and where it ends.
@@ -109,6 +115,7 @@ pub(crate) struct Coedge {
 
 /// A coedge's curve in the uv plane.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Pcurve {
     /// By the surface's parameter that varies along it.
     Side(Side),
@@ -135,6 +142,7 @@ impl Pcurve {
 
 /// A part of a trim curve.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct TrimCurve {
     pub curve: Curve,
     /// The very points at which its neighbours go on.
@@ -150,6 +158,7 @@ impl TrimCurve {
 
 /// A side of a subface's rectangle in the uv plane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Side {
     Bottom,
     Right,

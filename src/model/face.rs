@@ -13,6 +13,7 @@ use crate::spline::{Curve, Surface};
 
 /// One surface of a model, and the loops that trim it.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Face {
     pub(super) surface: Arc<Surface>,
     trims: Option<Arc<Trims>>,
@@ -32,8 +33,10 @@ pub struct Face {
 }
 
 #[derive(Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Trims {
     loops: Vec<Loop>,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     region: Cached<Option<Region>>,
 }
 

@@ -36,6 +36,7 @@ const NEGLIGIBLE: f64 = 1e-13;
 /// All but the area are `None` unless it is closed and has no face that could not be read. Solids that overlap
 /// each count in full.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct MassProperties {
     /// That of all faces and polygons.

@@ -52,17 +52,21 @@ use crate::spline::{Curve, Surface};
 ///
 /// Faces that share a boundary are sewn along it, the first time that this is needed.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Model {
     pub(crate) scene: Arc<Scene>,
     parts: Vec<Part>,
     pub(crate) curves: Vec<Curve>,
     /// The name of the format that it was read from.
-    pub(crate) format: Option<&'static str>,
+    pub(crate) format: Option<Cow<'static, str>>,
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// The distance that it was read to be sewn within, if the caller chose one.
     pub(crate) stitch: Option<f64>,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     warnings: Cached<Vec<String>>,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     faces: Cached<Vec<Face>>,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     bounds: Cached<Bounds>,
 }
 

@@ -14,18 +14,20 @@ use crate::space::Bounds;
 
 /// Where a part's faces came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Origin {
     /// Faces that were given one by one. A model has one such part, and appending adds to it.
     Patches,
     /// A body of a CAD file.
     Cad,
     /// A copy of such a body, for one instance, in which a face has been edited.
-    #[cfg_attr(not(feature = "viewer"), expect(dead_code))]
+    #[cfg_attr(not(any(feature = "viewer", feature = "snapshot")), expect(dead_code))]
     Edited(PartId),
 }
 
 /// A solid with its voids, or faces that are sewn to each other, in coordinates of their own.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Part {
     pub(crate) name: Arc<str>,
     pub(crate) origin: Origin,

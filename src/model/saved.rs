@@ -27,6 +27,7 @@ pub(crate) struct SavedShell {
 
 /// One face's share of that.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct SavedFace {
     starts_shell: bool,
     /// Those of its shell.

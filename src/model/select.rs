@@ -92,7 +92,7 @@ impl Model {
         let node = scene.add_node(Scene::ROOT, node);
         let instance = scene.add_instance(Instance { node, part: PartId(0), transform, colour });
         scene.number_faces(instance, 0..part.faces.len());
-        Self { format: self.format, stitch: self.stitch, ..Self::of_parts(scene, vec![part.clone()]) }
+        Self { format: self.format.clone(), stitch: self.stitch, ..Self::of_parts(scene, vec![part.clone()]) }
     }
 }
 

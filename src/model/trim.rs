@@ -13,6 +13,7 @@ pub(super) const ROUNDING_GAP: f64 = 1e-4;
 /// A face is what lies inside more of its outer loops than of its holes. With no outer loop, the
 /// domain's boundary is one.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Loop {
     curves: Vec<Curve>,
     is_hole: bool,

@@ -9,6 +9,7 @@ const SIMILAR: f64 = 1e-12;
 
 /// A leaf of a [`Scene`](super::Scene), with all that the nodes above it do to its part.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Instance {
     pub(crate) node: NodeId,
     pub(crate) part: PartId,

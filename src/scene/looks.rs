@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 /// The colour that a file gives to the front of a face, to a part or to a node.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Colour {
     /// Red, green and blue, in sRGB.
@@ -34,6 +35,7 @@ impl Colour {
 
 /// The name and the colour of a face, or of some polygons.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Looks {
     pub name: Option<Arc<str>>,
     pub colour: Option<Colour>,

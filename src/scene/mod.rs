@@ -18,10 +18,12 @@ pub use unit::Unit;
 
 /// A node of a [`Scene`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct NodeId(pub(crate) u32);
 
 /// A part of a [`Model`](crate::Model), and its triangles in a [`Mesh`](crate::Mesh).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct PartId(pub(crate) u32);
 
 impl NodeId {
@@ -40,6 +42,7 @@ impl PartId {
 
 /// An assembly, which has children, or one use of a part.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Node {
     pub(crate) name: Arc<str>,
     pub(crate) instance_name: Arc<str>,
@@ -95,6 +98,7 @@ impl Node {
 /// Faces of one instance that follow each other in the flat numbering. An instance has one such run,
 /// unless it is the patches of several files with a CAD file between them.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct FaceRun {
     pub instance: usize,
     /// As the part numbers them.
@@ -113,6 +117,7 @@ pub(crate) struct FaceRun {
 /// # Ok::<(), loftsman::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Scene {
     nodes: Vec<Node>,
     instances: Vec<Instance>,

@@ -6,6 +6,7 @@ use super::{Instance, Node, NodeId, PartId, Scene};
 ///
 /// A name is that of a part, an assembly or one use of either, and stands for all below it. `*` matches any text.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Selection {
     /// Only these are kept, unless there are none.

@@ -2,6 +2,7 @@
 
 /// A unit of length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Unit {
     /// That of a model from a CAD file, unless [`Reader::unit`](crate::Reader) asks for another.

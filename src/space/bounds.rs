@@ -2,6 +2,7 @@ use glam::{DAffine3, DVec3};
 
 /// A box with its sides along the axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Bounds {
     /// The corner with the least coordinates.
     pub min: DVec3,

@@ -10,6 +10,7 @@ const WEIGHT_RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 
 /// Points are kept as given, apart from their weights, so that they can be saved without rounding.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Control {
     pub points: Vec<DVec3>,
     pub weights: Option<Vec<f64>>,

@@ -10,6 +10,7 @@ const SAME_KNOT: f64 = 1e-9;
 ///
 /// The knots may be clamped, unclamped or unevenly spaced.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Knots {
     degree: usize,
     values: Vec<f64>,

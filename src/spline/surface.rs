@@ -20,6 +20,7 @@ pub enum Direction {
 ///
 /// Control points and weights are listed with u running fastest.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Surface {
     pub(super) knots: [Knots; 2],
     pub(super) control: Control,

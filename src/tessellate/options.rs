@@ -5,6 +5,7 @@ use crate::progress::Progress;
 
 /// The largest distance allowed between a mesh and its surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Tolerance {
     /// In the model's units.
@@ -39,6 +40,7 @@ impl Tolerance {
 /// options.max_angle = Some(10.0);
 /// ```
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Options {
     /// Adaptive by default.
@@ -62,6 +64,7 @@ pub struct Options {
     /// coarser mesh that says so, and one far beyond it is refused.
     pub max_triangles: usize,
     /// Lets a callback or another thread watch or cancel the work.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     pub progress: Option<Progress>,
     /// Whether to leave triangles that cross each other where the walls of a solid are closer than the tolerance.
     /// By default the adaptive mesher refines there until they are clear.
@@ -71,6 +74,7 @@ pub struct Options {
 
 /// How the mesh's positions are going to be rounded.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Storage {
     /// Not at all, or in a way that is not known.
     Any,

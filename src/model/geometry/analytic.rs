@@ -11,6 +11,7 @@ const SIMILAR: f64 = 1e-6;
 /// The frame's axes are unit vectors at right angles, and left-handed in a mirrored instance. Its z is the
 /// normal of a plane, and the axis of the others.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Analytic {
     /// u and v are lengths along x and y.

@@ -26,6 +26,7 @@ fn noise(bounds: &Bounds, degree: usize) -> f64 {
 
 /// A rational B-spline curve of any degree.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Curve {
     knots: Knots,
     control: Control,
