@@ -1,6 +1,6 @@
 //! A uniform and an adaptive mesh that are alike in one respect, so that the other can be compared.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use crate::{Error, Mesh, Method, Model, Options, Tolerance};
 
@@ -13,6 +13,7 @@ const LEAST_TOLERANCE: f64 = 1e-7;
 
 /// What the two meshes have in common.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Equal {
     /// The same tolerance
     #[default]
@@ -23,6 +24,7 @@ pub(crate) enum Equal {
 
 /// A mesh, and how long it took to make.
 #[derive(Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Timed {
     pub mesh: Mesh,
     pub seconds: f64,

@@ -55,7 +55,8 @@ mod space;
 pub mod spline;
 mod tessellate;
 #[cfg(feature = "viewer")]
-mod viewer;
+#[doc(hidden)]
+pub mod viewer;
 mod work;
 
 pub use diagnostic::{Code, Diagnostic};

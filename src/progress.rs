@@ -93,6 +93,14 @@ impl Progress {
         }
     }
 
+    /// For work that is done elsewhere.
+    #[cfg(all(target_arch = "wasm32", feature = "viewer"))]
+    pub(crate) fn set_fraction(&self, fraction: f64) {
+        const STEPS: usize = 1000;
+        self.0.expected.store(STEPS, Relaxed);
+        self.0.done.store((fraction * STEPS as f64) as usize, Relaxed);
+    }
+
     pub(crate) fn finish(&self) {
         self.0.finished.store(true, Relaxed);
         self.call_back();

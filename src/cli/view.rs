@@ -62,8 +62,8 @@ fn show(
         use crate::viewer::{Display, Launch, Source};
         let source = |name: &PathBuf| match input::built_in_name(name) {
             Some(name) => Source::BuiltIn(name.into()),
-            None if name == Path::new("-") => Source::Given(input::STANDARD_INPUT),
-            None if input::typed_points(name).is_some() => Source::Given("the curve"),
+            None if name == Path::new("-") => Source::Given(input::STANDARD_INPUT.into()),
+            None if input::typed_points(name).is_some() => Source::Given("the curve".into()),
             None => Source::file(name),
         };
         let (sources, model) = (names.iter().map(source).collect(), input::load_all(&names, &arguments.reading)?);

@@ -106,6 +106,30 @@ impl Folder for Disk {
     }
 }
 
+/// Files in memory, each with its name.
+#[cfg(all(target_arch = "wasm32", feature = "viewer"))]
+pub(super) struct Held<'a>(pub &'a [(String, Vec<u8>)]);
+
+#[cfg(all(target_arch = "wasm32", feature = "viewer"))]
+impl Folder for Held<'_> {
+    fn names(&self, inside: &[String]) -> Vec<String> {
+        self.0.iter().filter(|_| inside.is_empty()).map(|file| file.0.clone()).collect()
+    }
+
+    fn has_file(&self, place: &[String]) -> bool {
+        self.0.iter().any(|file| std::slice::from_ref(&file.0) == place)
+    }
+
+    fn read(&self, place: &[String]) -> io::Result<Vec<u8>> {
+        let file = self.0.iter().find(|file| std::slice::from_ref(&file.0) == place);
+        Ok(file.ok_or(io::ErrorKind::NotFound)?.1.clone())
+    }
+
+    fn length(&self, place: &[String]) -> u64 {
+        self.0.iter().find(|file| std::slice::from_ref(&file.0) == place).map_or(0, |file| file.1.len() as u64)
+    }
+}
+
 /// A zip archive. All that is unpacked from it counts towards the limit for one file.
 pub(super) struct Archive<'a> {
     /// With how many more bytes may be unpacked.

@@ -10,6 +10,8 @@ mod cad;
 mod code_page;
 pub(crate) mod curves;
 mod detect;
+#[cfg(all(target_arch = "wasm32", feature = "viewer"))]
+pub(crate) mod downloads;
 mod faces;
 pub(crate) mod folder;
 mod foreign;

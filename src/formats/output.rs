@@ -32,9 +32,12 @@ pub(crate) fn check_is_writable(path: &Path) -> Result<(), Error> {
 /// The contents go to a new file beside `path`, which takes its place only when it is complete.
 pub(crate) fn write_whole(path: &Path, contents: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<(), Error> {
     check_is_writable(path)?;
+    #[cfg(all(target_arch = "wasm32", feature = "viewer"))]
+    let replace = super::downloads::add;
     replace(path, contents).map_err(|cause| Error::io(path, cause))
 }
 
+#[cfg_attr(all(target_arch = "wasm32", feature = "viewer"), expect(dead_code))]
 fn replace(path: &Path, contents: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<()> {
     let fill = |mut file: &File| {
         let mut sink: Sink = BufWriter::with_capacity(1 << 16, &mut file);

@@ -80,6 +80,19 @@ impl Reader {
         self.watched(progress, || Ok(self.unpack(bytes, name, None, progress)?.0))
     }
 
+    /// One model of files that lay in one folder, each with its name. They may be parts of each other.
+    #[cfg(all(target_arch = "wasm32", feature = "viewer"))]
+    pub(crate) fn parse_together(&self, files: &[(String, Vec<u8>)], progress: &Progress) -> Result<Model, Error> {
+        let folder = folder::Held(files);
+        let is_model = |file: &&(String, _)| files.len() == 1 || !folder::has_ending(&file.0, &["mtl"]);
+        let models: Vec<_> = files.iter().filter(is_model).collect();
+        let read = |index: usize, place: &Place| {
+            self.unpack(&models[index].1, &models[index].0, Some(Location { folder: &folder, place }), progress)
+        };
+        let sizes = models.iter().map(|(name, bytes)| (vec![name.clone()], bytes.len() as u64));
+        self.watched(progress, || together(sizes.collect(), read))
+    }
+
     fn watched(&self, progress: &Progress, read: impl FnOnce() -> Result<Model, Error>) -> Result<Model, Error> {
         if let Some(bad) = self.stitch.filter(|&distance| !(distance > 0.0 && distance.is_finite())) {
             return Err(Error::Options(format!("the stitching distance must be a number greater than 0, not {bad}")));

@@ -1,12 +1,15 @@
 //! Finds an adapter, and turns wgpu's complaints into errors.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::Error;
 
 const WHAT_TO_INSTALL: &str = "no graphics adapter was found; install a GPU driver, or Mesa's software ones \
     (Debian, Ubuntu: `apt install mesa-vulkan-drivers`; Fedora: `dnf install mesa-vulkan-drivers`)";
+
+const NOT_IN_BROWSER: &str = "this browser has neither WebGPU nor WebGL 2, or they are turned off";
 
 /// A table is a texture, which every adapter lets any shader read, with this many texels to a row.
 pub(super) const TABLE_WIDTH: usize = 4096;
@@ -31,7 +34,8 @@ impl Gpu {
         let among = |backends| {
             let descriptor =
                 wgpu::InstanceDescriptor { backends, ..wgpu::InstanceDescriptor::new_without_display_handle() };
-            Self::new(&Self::adapter(&wgpu::Instance::new(descriptor.with_env()), None)?)
+            let instance = wgpu::Instance::new(descriptor.with_env());
+            pollster::block_on(async { Self::new(&Self::adapter(&instance, None).await?).await })
         };
         // Without a GPU, both backends draw in software. Mesa's Vulkan then prints errors about a
         // desktop that it does not need, so GL goes first.
@@ -41,22 +45,25 @@ impl Gpu {
     }
 
     /// With a surface, the adapter can show it.
-    pub fn adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<wgpu::Adapter, Error> {
+    pub async fn adapter(
+        instance: &wgpu::Instance,
+        surface: Option<&wgpu::Surface<'_>>,
+    ) -> Result<wgpu::Adapter, Error> {
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
             compatible_surface: surface,
             ..Default::default()
         };
-        pollster::block_on(instance.request_adapter(&options)).map_err(|_| Self::none_found())
+        instance.request_adapter(&options).await.map_err(|_| Self::none_found())
     }
 
     pub fn of(device: wgpu::Device, queue: wgpu::Queue) -> Self {
         Self { device, queue, has_indirect: true, complaint: Arc::default() }
     }
 
-    pub fn new(adapter: &wgpu::Adapter) -> Result<Self, Error> {
+    pub async fn new(adapter: &wgpu::Adapter) -> Result<Self, Error> {
         let wanted = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
-        let (device, queue) = pollster::block_on(adapter.request_device(&wanted)).map_err(|error| {
+        let (device, queue) = adapter.request_device(&wanted).await.map_err(|error| {
             Error::Graphics(format!("the graphics adapter {} cannot be used: {error}", adapter.get_info().name))
         })?;
         let complaint = Arc::new(Mutex::new(None));
@@ -69,6 +76,9 @@ impl Gpu {
     }
 
     pub fn none_found() -> Error {
+        if cfg!(target_arch = "wasm32") {
+            return Error::Graphics(NOT_IN_BROWSER.into());
+        }
         let chosen = std::env::var("WGPU_BACKEND").map(|backend| format!(", and check WGPU_BACKEND={backend}"));
         Error::Graphics(format!("{WHAT_TO_INSTALL}{}", chosen.unwrap_or_default()))
     }
@@ -149,15 +159,10 @@ impl Gpu {
             .map_err(unread)
     }
 
-    /// The contents of a buffer that has been mapped.
-    pub fn mapped<T: bytemuck::Pod>(buffer: &wgpu::Buffer) -> Result<Vec<T>, Error> {
-        Ok(bytemuck::pod_collect_to_vec(&buffer.get_mapped_range(..).map_err(unread)?))
-    }
-
     /// Waits for the contents of a buffer that can be mapped.
     pub fn read<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer) -> Result<Vec<T>, Error> {
-        buffer.map_async(wgpu::MapMode::Read, .., |_| ());
-        self.poll(true).and_then(|()| Self::mapped(buffer))
+        let readback = Readback::start(buffer.clone());
+        self.poll(true).and_then(|()| readback.contents())
     }
 
     pub fn texture(
@@ -220,6 +225,26 @@ impl Gpu {
                 wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
             );
         }
+    }
+}
+
+/// A buffer on its way back. It arrives while the device is polled.
+pub(super) struct Readback(wgpu::Buffer, Arc<AtomicBool>);
+
+impl Readback {
+    pub fn start(buffer: wgpu::Buffer) -> Self {
+        let has_arrived = Arc::new(AtomicBool::new(false));
+        let flag = Arc::clone(&has_arrived);
+        buffer.map_async(wgpu::MapMode::Read, .., move |_| flag.store(true, Ordering::Release));
+        Self(buffer, has_arrived)
+    }
+
+    pub fn has_arrived(&self) -> bool {
+        self.1.load(Ordering::Acquire)
+    }
+
+    pub fn contents<T: bytemuck::Pod>(&self) -> Result<Vec<T>, Error> {
+        Ok(bytemuck::pod_collect_to_vec(&self.0.get_mapped_range(..).map_err(unread)?))
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::gpu::Gpu;
 use crate::Error;
 use crate::figure::{Figure, write_png};
 use crate::formats::output::write_whole;
@@ -71,24 +70,11 @@ impl Image {
         figure.paint(&mut self.pixels, self.size[0], scale);
     }
 
-    /// Waits for a texture of premultiplied RGBA bytes.
-    pub(super) fn read(gpu: &Gpu, texture: &wgpu::Texture) -> Result<Self, Error> {
-        let size @ [width, height] = [texture.width(), texture.height()];
-        let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
-        let buffer = gpu.blank(usage, u64::from(stride) * u64::from(height));
-        let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
-        encoder.copy_texture_to_buffer(
-            texture.as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-            texture.size(),
-        );
-        gpu.queue.submit([encoder.finish()]);
-        let bytes: Vec<u8> = gpu.read(&buffer)?;
+    /// From rows of premultiplied RGBA bytes, `stride` apart.
+    pub(super) fn of_rows(size @ [width, _]: [u32; 2], bytes: &[u8], stride: u32, is_srgb: bool) -> Self {
         let rows = bytes.chunks(stride as usize).flat_map(|row| &row.as_chunks().0[..width as usize]);
-        let pixels = rows.map(|&pixel| straightened(pixel, texture.format().is_srgb())).collect();
-        Ok(Self { size, pixels, warnings: Vec::new(), triangles: 0 })
+        let pixels = rows.map(|&pixel| straightened(pixel, is_srgb)).collect();
+        Self { size, pixels, warnings: Vec::new(), triangles: 0 }
     }
 }
 

@@ -16,6 +16,7 @@ mod annotations;
 mod attachments;
 mod base;
 mod camera;
+mod capture;
 mod copies;
 mod cut;
 mod draw_data;
@@ -52,9 +53,10 @@ pub(crate) use self::annotations::caption;
 pub(crate) use self::{
     annotations::{annotations, covered},
     camera::Camera,
+    capture::Capture,
     draw_data::DrawData,
     gpu::Gpu,
-    occlusion::Occlusion,
+    occlusion::{Cloud, Occlusion},
     refine::NO_COMPUTE,
     renderer::Refined,
     scale::{Ranges, Scale},

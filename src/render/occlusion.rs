@@ -29,13 +29,16 @@ const MOST_POINTS: usize = 600_000;
 
 /// Points of the surfaces, about evenly spread.
 #[derive(Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Cloud {
     points: Vec<Vec3>,
     lowest: Option<f32>,
     /// A bit for each cell.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     is_taken: Vec<u64>,
 }
 
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Occlusion {
     pub floor_height: f32,
     /// The square roots of how much of the key lamp and of the sky is hidden.

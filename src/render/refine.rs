@@ -1,12 +1,9 @@
 //! The compute pass that refines a base mesh for the camera, and what it leaves to draw.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use wgpu::BufferUsages;
 
 use super::base::Triangle;
-use super::gpu::Gpu;
+use super::gpu::{Gpu, Readback};
 use super::plan::{Candidate, Plan};
 use super::sight::Sight;
 use super::surface::Vertex;
@@ -90,8 +87,8 @@ pub(super) struct Refiner {
     pub arguments: wgpu::Buffer,
     pub vertices: wgpu::Buffer,
     made_for: Option<Key>,
-    /// A copy of the tally on its way back, whether it has arrived, and whether there is a newer one.
-    readback: Option<(wgpu::Buffer, Arc<AtomicBool>)>,
+    /// A copy of the tally on its way back, and whether there is a newer one.
+    readback: Option<Readback>,
     is_unread: bool,
     latest: Tally,
 }
@@ -214,18 +211,15 @@ impl Refiner {
     /// The tally of the last pass that was submitted. If it has not come back yet, `None`; ask again later.
     pub fn tally(&mut self, gpu: &Gpu, waits: bool) -> Result<Option<Tally>, Error> {
         while self.is_unread || self.readback.is_some() {
-            let (copy, has_arrived) = self.readback.get_or_insert_with(|| {
+            let readback = self.readback.get_or_insert_with(|| {
                 self.is_unread = false;
-                let (copy, has_arrived) = (gpu.copy_to_read(&self.tally), Arc::new(AtomicBool::new(false)));
-                let flag = Arc::clone(&has_arrived);
-                copy.map_async(wgpu::MapMode::Read, .., move |_| flag.store(true, Ordering::Release));
-                (copy, has_arrived)
+                Readback::start(gpu.copy_to_read(&self.tally))
             });
             gpu.poll(waits)?;
-            if !has_arrived.load(Ordering::Acquire) {
+            if !readback.has_arrived() {
                 return Ok(None);
             }
-            self.latest = Gpu::mapped(copy)?[0];
+            self.latest = readback.contents()?[0];
             self.readback = None;
         }
         Ok(Some(self.latest))

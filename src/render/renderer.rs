@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::annotations::{annotations, covered};
 use super::attachments::Attachments;
 use super::camera::Camera;
+use super::capture::Capture;
 use super::draw_data::DrawData;
 use super::frame::Frame;
 use super::gpu::Gpu;
@@ -159,23 +160,38 @@ impl Renderer {
         }
     }
 
-    /// One shot or more, side by side in a picture of the first one's size.
-    pub(crate) fn capture(&mut self, shots: &[Shot], captions: &[Vec<String>]) -> Result<Image, Error> {
-        let (Shot { picture, scale, scene, .. }, count) = (shots[0], shots.len() as u32);
-        let [width, height] = picture.size;
-        let mut image = self.capture_one(&shots[0], [width.div_ceil(count), height])?;
-        for (index, shot) in (1..).zip(&shots[1..]).filter(|&(index, _)| index < width) {
-            image = image.beside(&self.capture_one(shot, [(width - index).div_ceil(count), height])?);
-        }
-        image.warnings.extend(scene.inexact.clone().filter(|_| picture.is_exact()));
-        if picture.background != Background::None {
-            let size = Vec2::new(width as f32, height as f32);
-            image.paint(&annotations(size / text_scale(picture), captions, scale, picture.joins), text_scale(picture));
-        }
+    fn capture(&mut self, shots: &[Shot], captions: &[Vec<String>]) -> Result<Image, Error> {
+        let mut all = Vec::new();
+        let count = |renderer: &mut Self, shot: &Shot| renderer.statistics_of(shot.scene).map(|own| all.push(own));
+        let mut image = self.start_capture(shots, captions, count)?.image()?;
+        image.triangles = all.iter().map(|own| own.triangles).sum();
+        image.warnings = all.swap_remove(0).warnings;
+        image.warnings.extend(shots[0].scene.inexact.clone().filter(|_| shots[0].picture.is_exact()));
         Ok(image)
     }
 
-    fn capture_one(&mut self, shot: &Shot, size: [u32; 2]) -> Result<Image, Error> {
+    /// One shot or more, side by side in a picture of the first one's size. `after_each` may wait for them.
+    pub(crate) fn start_capture(
+        &mut self,
+        shots: &[Shot],
+        captions: &[Vec<String>],
+        mut after_each: impl FnMut(&mut Self, &Shot) -> Result<(), Error>,
+    ) -> Result<Capture, Error> {
+        let (Shot { picture, scale, .. }, mut capture) = (shots[0], Capture::default());
+        let [width, height] = picture.size;
+        for (index, shot) in (0..width).zip(shots) {
+            let texture = self.draw_pane(shot, [(width - index).div_ceil(shots.len() as u32), height])?;
+            capture.add_pane(&self.gpu, texture);
+            after_each(self, shot)?;
+        }
+        if picture.background != Background::None {
+            let size = Vec2::new(width as f32, height as f32) / text_scale(picture);
+            capture.annotations = Some((annotations(size, captions, scale, picture.joins), text_scale(picture)));
+        }
+        Ok(capture)
+    }
+
+    fn draw_pane(&mut self, shot: &Shot, size: [u32; 2]) -> Result<wgpu::Texture, Error> {
         let longest = self.gpu.device.limits().max_texture_dimension_2d;
         if size.iter().any(|&side| side > longest) {
             return Err(Error::Graphics(format!("this graphics adapter draws at most {longest} pixels a side")));
@@ -188,11 +204,7 @@ impl Renderer {
         };
         let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
         let texture = self.gpu.texture(size, format, 1, usage);
-        self.render(shot, &Target::new(&texture))?;
-        let (mut image, Statistics { triangles, warnings, .. }) =
-            (Image::read(&self.gpu, &texture)?, self.statistics_of(shot.scene)?);
-        (image.triangles, image.warnings) = (triangles, warnings);
-        Ok(image)
+        self.render(shot, &Target::new(&texture)).map(|()| texture)
     }
 
     pub(crate) fn render(&mut self, shot: &Shot, target: &Target) -> Result<(), Error> {

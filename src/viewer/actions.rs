@@ -8,6 +8,7 @@ use super::editor::Editor;
 use super::files::Leaving;
 use super::history::Step;
 use super::measuring::Measurement;
+use super::platform::IS_BROWSER;
 use super::settings::{PIXEL_ERRORS, TOLERANCES};
 use super::state::{Dialog, Mode, Selection, State, Tone};
 use crate::comparison::Equal;
@@ -57,6 +58,7 @@ impl State {
                     self.notices = vec![(Tone::Plain, "Click the surface to see how its point is made".into())];
                 }
             }
+            Command::Quit | Command::Escape if IS_BROWSER => {}
             Command::Quit | Command::Escape => self.ask_to_leave(Leaving::Quit(Vec::new())),
             Command::Tree => self.shows_tree = Some(!self.shows_tree()),
             Command::HidePart => {

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use winit::dpi::LogicalSize;
-use winit::event_loop::ActiveEventLoop;
+use winit::event_loop::{ActiveEventLoop, OwnedDisplayHandle};
 use winit::window::Window;
 
+use super::platform::IS_BROWSER;
 use crate::Error;
 use crate::render::Gpu;
 
@@ -28,16 +29,21 @@ fn failed(cause: impl std::fmt::Display) -> Error {
 }
 
 impl Canvas {
-    pub fn open(event_loop: &ActiveEventLoop, title: &str, [width, height]: [u32; 2]) -> Result<Self, Error> {
-        let attributes =
-            Window::default_attributes().with_title(title).with_inner_size(LogicalSize::new(width, height));
-        let window = Arc::new(event_loop.create_window(attributes).map_err(failed)?);
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(
-            event_loop.owned_display_handle(),
-        )));
+    /// A page's style sheet sets the size of its canvas.
+    pub fn window(event_loop: &ActiveEventLoop, title: &str, [width, height]: [u32; 2]) -> Result<Window, Error> {
+        let mut attributes = Window::default_attributes().with_title(title);
+        attributes.inner_size = (!IS_BROWSER).then(|| LogicalSize::new(width, height).into());
+        #[cfg(target_arch = "wasm32")]
+        let attributes = winit::platform::web::WindowAttributesExtWebSys::with_append(attributes, true);
+        event_loop.create_window(attributes).map_err(failed)
+    }
+
+    pub async fn open(window: Window, display: OwnedDisplayHandle) -> Result<Self, Error> {
+        let descriptor = wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display));
+        let (window, instance) = (Arc::new(window), wgpu::util::new_instance_with_webgpu_detection(descriptor).await);
         let surface = instance.create_surface(Arc::clone(&window)).map_err(|_| Gpu::none_found())?;
-        let adapter = Gpu::adapter(&instance, Some(&surface))?;
-        let gpu = Arc::new(Gpu::new(&adapter)?);
+        let adapter = Gpu::adapter(&instance, Some(&surface)).await?;
+        let gpu = Arc::new(Gpu::new(&adapter).await?);
         // egui blends in sRGB, and wants a target that leaves its values alone.
         let formats = surface.get_capabilities(&adapter).formats;
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];

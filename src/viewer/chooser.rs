@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use super::platform::IS_BROWSER;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Purpose {
     Open,
@@ -57,7 +59,11 @@ impl Chooser {
     pub fn new(purpose: Purpose, folder: &Path, name: String) -> Self {
         let (entries, problem, replacing) = Default::default();
         let mut chooser = Self { purpose, folder: folder.into(), entries, name, problem, replacing, wants_focus: true };
-        chooser.enter(folder);
+        if IS_BROWSER {
+            chooser.folder = PathBuf::new();
+        } else {
+            chooser.enter(folder);
+        }
         chooser
     }
 
@@ -73,6 +79,13 @@ impl Chooser {
             }
             Err(cause) => self.problem = Some(format!("{}: {cause}", folder.display())),
         }
+    }
+
+    /// Gives the name another ending.
+    pub fn set_ending(&mut self, ending: &str) {
+        let known = |given: &&str| self.purpose.endings().iter().any(|ending| ending.eq_ignore_ascii_case(given));
+        let stem = self.name.rsplit_once('.').filter(|parts| known(&parts.1)).map_or(&self.name[..], |parts| parts.0);
+        (self.name, self.problem, self.replacing, self.wants_focus) = (format!("{stem}.{ending}"), None, None, true);
     }
 
     /// The file that the name stands for, unless it leads to a folder, a problem or a question.

@@ -3,6 +3,7 @@
 use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::history::Step;
+use super::platform::IS_BROWSER;
 use crate::formats::curves::Kind;
 use crate::render::{Picture, View};
 use crate::spline::Parameters;
@@ -42,6 +43,7 @@ pub(super) enum Command {
     Export,
     Screenshot,
     ScreenshotAs,
+    #[cfg_attr(target_arch = "wasm32", expect(dead_code))]
     Quit,
     /// Clears the selection, or if there is none, quits.
     Escape,
@@ -129,6 +131,7 @@ const FILE: &[Entry] = &[
     entry(Command::Export, "Export the mesh…", &[ctrl(Key::E)]),
     entry(Command::Screenshot, "Screenshot", &[key(Key::F12)]),
     entry(Command::ScreenshotAs, "Screenshot as…", &[ctrl(Key::F12)]),
+    #[cfg(not(target_arch = "wasm32"))]
     entry(Command::Quit, "Quit", &[ctrl(Key::Q)]),
 ];
 
@@ -183,7 +186,7 @@ pub(super) const PARTS: &[Entry] = &[
     SHOW_ALL,
     ZOOM_TO,
     entry(Command::Tree, "Tree", &[key(Key::T)]),
-    entry(Command::Escape, "Deselect, or quit", &[key(Key::Escape)]),
+    entry(Command::Escape, if IS_BROWSER { "Deselect" } else { "Deselect, or quit" }, &[key(Key::Escape)]),
 ];
 
 const HELP: &[Entry] = &[entry(Command::Help, "Controls", &[key(Key::H), key(Key::F1), key(Key::Questionmark)])];
@@ -196,6 +199,7 @@ const CURVE_FILE: &[Entry] = &[
     SAVE,
     SAVE_AS,
     entry(Command::Export, "Export a plot or OBJ…", &[ctrl(Key::E)]),
+    #[cfg(not(target_arch = "wasm32"))]
     entry(Command::Quit, "Quit", &[ctrl(Key::Q), key(Key::Escape)]),
 ];
 

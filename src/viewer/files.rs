@@ -8,17 +8,17 @@ use super::chooser::{Chooser, Purpose};
 use super::document::Document;
 use super::editor::Editor;
 use super::history::Revision;
+use super::jobs::{Export, Read, Save};
 use super::parts::Parts;
+use super::platform::{IS_BROWSER, Task, perform};
 use super::source::Source;
 use super::state::{Dialog, Mode, State, Tone};
-use super::task::Task;
 use super::watch::Watch;
 use crate::formats::curves::Sketches;
 use crate::formats::ending;
-use crate::numbers::short;
 use crate::plot::Plot;
 use crate::render::Image;
-use crate::{Error, Method, Model, ModelFormat, Reader, Selection};
+use crate::{Error, Method, Model, Progress, Reader, Selection};
 
 /// What would put an end to a document.
 pub(super) enum Leaving {
@@ -75,8 +75,12 @@ impl Files {
     }
 
     /// What is going on, for the status line.
-    pub fn activity(&self) -> Option<&'static str> {
-        self.reading.as_ref().map(|_| "Reading…").or(self.writing.first().map(|_| "Writing…"))
+    pub fn activity(&self) -> Option<String> {
+        let reading = self.reading.as_ref().map(|task| match 100.0 * task.progress.fraction() {
+            ..1.0 => "Reading…".into(),
+            percent => format!("Reading… {percent:.0}%"),
+        });
+        reading.or(self.writing.first().map(|_| "Writing…".into()))
     }
 
     /// No file is left half written.
@@ -91,15 +95,16 @@ impl State {
     }
 
     /// Into the curve editor, if that is showing.
-    pub fn open_files(&mut self, paths: Vec<PathBuf>) {
+    pub fn open_files(&mut self, sources: Vec<Source>) {
         if self.mode == Mode::Surfaces {
-            return self.open(paths.iter().map(|path| Source::file(path)).collect());
+            return self.open(sources);
         }
-        self.files.reading = Some(Task::start(&self.window, move |_| {
-            let read: Vec<_> = paths.iter().map(|path| Sketches::read(path, None)).collect::<Result<_, _>>()?;
+        self.files.reading = Some(Task::start(&self.window, async move |_| {
+            let read: Vec<_> = sources.iter().map(Source::read_curves).collect::<Result<_, _>>()?;
+            let read: Vec<_> = read.into_iter().flatten().collect();
             let editor = Editor::new(
                 read.iter().flat_map(|file| file.all.clone()).collect(),
-                paths.first().filter(|_| paths.len() == 1).cloned(),
+                sources.first().and_then(Source::path).filter(|_| sources.len() == 1).map(Path::to_owned),
             )?;
             Ok(Leaving::Curves(
                 Box::new(editor),
@@ -115,8 +120,8 @@ impl State {
     fn read(&mut self, sources: Vec<Source>, leaving: fn(Box<Document>) -> Leaving) {
         let (reader, (first, chosen)) = (self.files.reader, &self.files.chosen);
         let selection = if *first == sources { chosen.clone() } else { Selection::default() };
-        let read = move |_: &_| {
-            let model = Source::read_all(&sources, reader)?.select(&selection)?;
+        let read = async move |progress: &Progress| {
+            let model = perform(Read { sources: sources.clone(), reader, selection }, progress).await?;
             Ok(leaving(Box::new(Document::new(sources, model))))
         };
         self.files.reading = Some(Task::start(&self.window, read));
@@ -129,6 +134,12 @@ impl State {
     }
 
     pub fn receive_files(&mut self) {
+        #[cfg(target_arch = "wasm32")]
+        match super::browser::take_delivery() {
+            Some(Ok(source)) => self.open_files(vec![source]),
+            Some(Err(problem)) => self.complain(problem),
+            None => {}
+        }
         // A change waits while a question is open or another file is on its way.
         let is_free = self.dialog.is_none() && self.files.reading.is_none() && self.files.writing.is_empty();
         if is_free && self.files.watch.as_ref().is_some_and(Watch::has_fired) {
@@ -157,11 +168,14 @@ impl State {
     }
 
     fn has_written(&mut self, Wrote { path, saved, warning }: Wrote) {
-        self.notices = vec![(Tone::Plain, format!("Wrote {}", path.display()))];
+        self.notices =
+            vec![(Tone::Plain, format!("{} {}", if IS_BROWSER { "Downloaded" } else { "Wrote" }, path.display()))];
         self.notices.extend(warning.map(|warning| (Tone::Warning, warning)));
         if let Some((mode, _, revision)) = saved.filter(|saved| saved.1 == self.files.openings[saved.0 as usize]) {
             if mode == Mode::Curves {
                 (self.editor.history.saved, self.editor.file) = (revision, Some(path));
+            } else if IS_BROWSER {
+                self.document.history.saved = revision;
             } else {
                 // From now on it is this file that is watched and reloaded.
                 (self.document.history.saved, self.document.is_own_file) = (revision, true);
@@ -245,6 +259,10 @@ impl State {
     }
 
     pub fn choose(&mut self, purpose: Purpose) {
+        #[cfg(target_arch = "wasm32")]
+        if purpose.endings().is_empty() {
+            return super::browser::page().choose_files();
+        }
         let stem = self.stem();
         let name = match purpose {
             Purpose::Open | Purpose::OpenCurves => String::new(),
@@ -280,7 +298,7 @@ impl State {
             self.files.folder = folder.into();
         }
         match purpose {
-            Purpose::Open | Purpose::OpenCurves => self.open_files(vec![path]),
+            Purpose::Open | Purpose::OpenCurves => self.open_files(vec![Source::file(&path)]),
             Purpose::Save | Purpose::SaveCurves => self.save_to(path),
             Purpose::Plot => self.export_curves(path),
             Purpose::Mesh => self.export(path),
@@ -311,16 +329,13 @@ impl State {
         let saved = |revision| Some((self.mode, self.files.openings[self.mode as usize], revision));
         if self.mode == Mode::Curves {
             let sketches = self.editor.sketches.clone();
-            self.write(path, saved(self.editor.history.current), move |path| {
+            self.write(path, saved(self.editor.history.current), async move |path| {
                 Sketches::write(&sketches, path).map(|()| None)
             });
         } else {
             let model = Arc::clone(&self.document.model);
-            self.write(path, saved(self.document.history.current), move |path| {
-                model.write(path)?;
-                let losses: Vec<_> =
-                    ModelFormat::of(path)?.diagnostics(&model).iter().map(ToString::to_string).collect();
-                Ok((!losses.is_empty()).then(|| losses.join("; ")))
+            self.write(path, saved(self.document.history.current), async |path| {
+                perform(Save { model, path: path.into() }, &Progress::default()).await
             });
         }
     }
@@ -329,7 +344,7 @@ impl State {
         let Editor { sketches, shows, analysis, .. } = &self.editor;
         let plot = Plot { layers: self.editor.layers(), depth: shows.depth, ..Plot::default() };
         let (sketches, traces, share) = (sketches.clone(), analysis.traces.clone(), shows.share);
-        self.write(path, None, move |path| {
+        self.write(path, None, async move |path| {
             let is_exact = ending(path).as_deref() == Some("obj");
             if is_exact { Sketches::write(&sketches, path) } else { plot.write_traces(&traces, share, path) }
                 .map(|()| None)
@@ -339,17 +354,9 @@ impl State {
     /// Of a comparison, the mesh by the method that is set.
     fn export(&mut self, path: PathBuf) {
         let Some(shown) = &self.shown else { return };
-        let pane =
-            Arc::clone(&shown.panes[if self.settings.method == Method::Uniform { 0 } else { shown.panes.len() - 1 }]);
-        let model = Arc::clone(&shown.order.model);
-        self.write(path, None, move |path| {
-            // The GPU's base mesh is of no use in a file.
-            let usual = (pane.timed.mesh.method() == Method::Gpu).then(|| model.tessellate(&crate::Options::default()));
-            let written = usual.transpose()?.as_ref().unwrap_or(&pane.timed.mesh).write(path)?;
-            let moved =
-                || format!("this format moved vertices by up to {}, past the tolerance", short(written.rounding));
-            Ok(written.lost_tolerance.then(moved))
-        });
+        let pane = &shown.panes[if self.settings.method == Method::Uniform { 0 } else { shown.panes.len() - 1 }];
+        let job = Export { model: Arc::clone(&shown.order.model), timed: Arc::clone(&pane.timed), path: path.clone() };
+        self.write(path, None, async |_| perform(job, &Progress::default()).await);
     }
 
     /// Takes the first free name in the working folder.
@@ -360,16 +367,17 @@ impl State {
     }
 
     pub fn write_screenshot(&mut self, path: PathBuf, image: Image) {
-        self.write(path, None, move |path| image.write_png(path).map(|()| None));
+        self.write(path, None, async move |path| image.write_png(path).map(|()| None));
     }
 
     fn write(
         &mut self,
         path: PathBuf,
         saved: Option<Saved>,
-        write: impl FnOnce(&Path) -> Result<Option<String>, Error> + Send + 'static,
+        write: impl AsyncFnOnce(&Path) -> Result<Option<String>, Error> + Send + 'static,
     ) {
-        let task = Task::start(&self.window, move |_| write(&path).map(|warning| Wrote { path, saved, warning }));
+        let task =
+            Task::start(&self.window, async move |_| write(&path).await.map(|warning| Wrote { path, saved, warning }));
         self.files.writing.push(Some(task));
     }
 }

@@ -1,5 +1,6 @@
 //! Draws a frame: each pane into a texture of its own if it has changed, and the interface over them.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -7,8 +8,9 @@ use egui::{FullOutput, TextureId};
 use wgpu::{FilterMode, TextureFormat, TextureUsages};
 
 use super::canvas::Canvas;
+use super::platform::IS_BROWSER;
 use super::state::{Mode, State, Tone};
-use crate::render::{Camera, Gpu, Highlight, NO_COMPUTE, Picture, Renderer, Scale, Shot, Target, Uploaded};
+use crate::render::{Camera, Capture, Gpu, Highlight, NO_COMPUTE, Picture, Renderer, Scale, Shot, Target, Uploaded};
 use crate::{Error, Method};
 
 /// egui numbers the textures that it is given from 0.
@@ -17,8 +19,8 @@ pub(super) const PANE_TEXTURES: [TextureId; 2] = [TextureId::User(0), TextureId:
 /// A software adapter draws a moving view at half size, until it has rested this long.
 const REST: Duration = Duration::from_millis(350);
 
-/// How soon the GPU is asked again for a count that had not come back.
-const COUNT_INTERVAL: Duration = Duration::from_millis(50);
+/// How soon the GPU is asked again for what had not come back.
+const READBACK_INTERVAL: Duration = Duration::from_millis(50);
 
 /// All that the panes' textures depend on, beside the scenes.
 type Drawn = (Camera, Picture, Option<Scale>, Highlight);
@@ -31,6 +33,7 @@ pub(super) struct Painter {
     scenes: Vec<Uploaded>,
     textures: [wgpu::Texture; 2],
     drawn: Option<Drawn>,
+    screenshot: Option<(PathBuf, Capture)>,
 }
 
 fn pane_texture(gpu: &Gpu, size: [u32; 2]) -> wgpu::Texture {
@@ -58,6 +61,7 @@ impl Painter {
             scenes: Vec::new(),
             textures,
             drawn: None,
+            screenshot: None,
         }
     }
 
@@ -66,6 +70,7 @@ impl Painter {
         if let Err(error) = self
             .paint_panes(state, output.pixels_per_point)
             .and_then(|()| self.take_screenshot(state))
+            .and_then(|()| self.write_screenshot(state))
             .and_then(|()| self.ask_for_count(state))
         {
             state.complain(error);
@@ -142,7 +147,7 @@ impl Painter {
         let Some(scene) = self.scenes.first() else { return Ok(()) };
         match self.renderer.refined(scene)? {
             Some(refined) if std::mem::replace(&mut state.refined, refined) == refined => {}
-            _ => state.window.request_repaint_after(COUNT_INTERVAL),
+            _ => state.window.request_repaint_after(READBACK_INTERVAL),
         }
         Ok(())
     }
@@ -154,8 +159,25 @@ impl Painter {
         picture.size[0] *= self.scenes.len() as u32;
         let shot =
             |scene| Shot { scene, camera, picture: &picture, scale: state.scale(), highlight: Default::default() };
-        let image = self.renderer.capture(&self.scenes.iter().map(shot).collect::<Vec<_>>(), &state.captions())?;
-        state.write_screenshot(path, image);
+        let shots: Vec<_> = self.scenes.iter().map(shot).collect();
+        self.screenshot = Some((path, self.renderer.start_capture(&shots, &state.captions(), |_, _| Ok(()))?));
         Ok(())
+    }
+
+    fn write_screenshot(&mut self, state: &mut State) -> Result<(), Error> {
+        let Some((path, capture)) = self.screenshot.take() else { return Ok(()) };
+        self.gpu.poll(!IS_BROWSER)?;
+        if capture.has_arrived() {
+            state.write_screenshot(path, capture.image()?);
+        } else {
+            self.screenshot = Some((path, capture));
+            state.window.request_repaint_after(READBACK_INTERVAL);
+        }
+        Ok(())
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    pub fn adapter(&self) -> String {
+        self.renderer.adapter()
     }
 }

@@ -209,6 +209,13 @@ impl State {
         self.is_framed = false;
     }
 
+    /// Two fingers pan by the step of their middle, and zoom towards that.
+    pub fn pinch(&mut self, step: DVec2, notches: f64, aim: Aim) {
+        self.gesture = None;
+        self.camera.iter_mut().for_each(|camera| camera.pan(step));
+        self.zoom(notches, aim);
+    }
+
     /// Changes the selected control point's place and weight.
     pub fn edit_handle(&mut self, change: impl FnOnce(&mut DVec3, &mut f64)) {
         let Some(Selection::Handle(handle)) = &self.selection else { return };

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use glam::{DMat3, DVec2};
 
+use super::jobs::Tessellate;
 use super::pick::{Hit, Picker, Ray};
+use super::platform::perform;
 use super::settings::Settings;
 use crate::comparison::Timed;
 use crate::render::{Camera, DrawData, Occlusion, Picture, Ranges, Shadows, Visible};
-use crate::{Error, Mesh, Model, Options, Progress};
+use crate::{Error, Mesh, Model, Progress};
 
 /// While a point is dragged, the mesh is made coarse enough to take about this many seconds, but
 /// with no fewer triangles than its usual count over the second number.
@@ -66,11 +68,24 @@ pub(super) struct Pane {
 }
 
 impl Pane {
-    fn new(timed: Arc<Timed>, model: &Arc<Model>, order: &Order, studio: DMat3) -> Self {
-        let visible = Visible::new(model, &timed.mesh, &order.hidden, order.picture.section);
-        let cloud = if order.is_draft { Default::default() } else { visible.cloud(model, &timed.mesh, studio) };
-        let shadows = Arc::new(Shadows { studio, occlusion: Occlusion::of(cloud) });
-        Self { picker: Picker::new(&timed.mesh, &visible), shadows, timed, model: Arc::clone(model), visible }
+    /// One for each mesh.
+    async fn all(
+        meshes: Vec<Arc<Timed>>,
+        model: &Arc<Model>,
+        order: &Order,
+        studio: DMat3,
+    ) -> Result<Vec<Arc<Self>>, Error> {
+        let mut panes = Vec::new();
+        for timed in meshes {
+            let visible = Visible::new(model, &timed.mesh, &order.hidden, order.picture.section);
+            let occlusion = match order.is_draft {
+                true => Occlusion::none(),
+                false => perform(visible.cloud(model, &timed.mesh, studio), &Progress::default()).await?,
+            };
+            let (picker, shadows) = (Picker::new(&timed.mesh, &visible), Arc::new(Shadows { studio, occlusion }));
+            panes.push(Arc::new(Self { picker, shadows, timed, model: Arc::clone(model), visible }));
+        }
+        Ok(panes)
     }
 
     pub fn mesh(&self) -> &Mesh {
@@ -106,15 +121,15 @@ pub(super) struct Prepared {
 }
 
 /// `earlier` is what is shown of the same document. Its lamps stay, and whatever else still holds.
-pub(super) fn prepare(order: Order, earlier: Option<Shown>, progress: &Progress) -> Result<Prepared, Error> {
+pub(super) async fn prepare(order: Order, earlier: Option<Shown>, progress: &Progress) -> Result<Prepared, Error> {
     let (mut shown, camera) = match earlier {
         Some(earlier) if earlier.order.has_panes_of(&order) => (Shown { order, ..earlier }, None),
         Some(earlier) if earlier.order.has_meshes_of(&order) => {
             let model = as_drawn(&order);
-            let pane = |pane: &Arc<Pane>| Arc::new(Pane::new(Arc::clone(&pane.timed), &model, &order, earlier.studio));
-            (Shown { panes: earlier.panes.iter().map(pane).collect(), order, model, ..earlier }, None)
+            let meshes = earlier.panes.iter().map(|pane| Arc::clone(&pane.timed)).collect();
+            (Shown { panes: Pane::all(meshes, &model, &order, earlier.studio).await?, order, model, ..earlier }, None)
         }
-        earlier => mesh(order, earlier.as_ref(), progress)?,
+        earlier => mesh(order, earlier.as_ref(), progress).await?,
     };
     let (model, picture) = (&shown.model, &shown.order.picture);
     let scene = |pane: &Arc<Pane>| {
@@ -129,7 +144,7 @@ fn as_drawn(Order { model, picture, .. }: &Order) -> Arc<Model> {
     if picture.explode > 0.0 { Arc::new(model.exploded(picture.explode).into_owned()) } else { Arc::clone(model) }
 }
 
-fn mesh(order: Order, earlier: Option<&Shown>, progress: &Progress) -> Result<(Shown, Option<Camera>), Error> {
+async fn mesh(order: Order, earlier: Option<&Shown>, progress: &Progress) -> Result<(Shown, Option<Camera>), Error> {
     let (model, mut settings) = (&*order.model, order.settings);
     let drafted = earlier.filter(|_| order.is_draft);
     if let Some(slow) = drafted.filter(|earlier| earlier.full_seconds > DRAFT_SECONDS) {
@@ -137,11 +152,9 @@ fn mesh(order: Order, earlier: Option<&Shown>, progress: &Progress) -> Result<(S
     }
     // The window's thread needs these, and must find them ready.
     _ = (model.bounds(), model.has_area());
-    let options = Options { progress: Some(progress.clone()), ..settings.options() };
-    let meshes = match settings.comparison {
-        Some(equal) => model.compare(&options, equal, |grid| Ok(grid.error_bound()))?.into(),
-        None => vec![model.tessellate_timed(&options)?],
-    };
+    let job =
+        Tessellate { model: Arc::clone(&order.model), options: settings.options(), comparison: settings.comparison };
+    let meshes = perform(job, progress).await?;
 
     let framing = Camera::new(&order.picture, DVec2::ZERO, model, &meshes[0].mesh);
     let studio = earlier.map_or(framing.studio(), |earlier| earlier.studio);
@@ -151,7 +164,7 @@ fn mesh(order: Order, earlier: Option<&Shown>, progress: &Progress) -> Result<(S
         |earlier| (earlier.ranges, earlier.full_seconds),
     );
     let model = as_drawn(&order);
-    let panes = meshes.into_iter().map(|timed| Arc::new(Pane::new(Arc::new(timed), &model, &order, studio))).collect();
+    let panes = Pane::all(meshes.into_iter().map(Arc::new).collect(), &model, &order, studio).await?;
     Ok((
         Shown { order, model, panes, ranges, inexact: None, studio, full_seconds },
         earlier.is_none().then_some(framing),

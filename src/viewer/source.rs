@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::{Error, Model, Reader};
+use crate::formats::curves::Sketches;
+use crate::{Error, Model, Progress, Reader};
 
 /// What tells one state of a file from the next: its time and its length, if it is there.
 pub(super) type Stamp = Option<(SystemTime, u64)>;
@@ -13,12 +14,16 @@ pub(super) fn stamp(path: &Path) -> Stamp {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(target_arch = "wasm32", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Source {
     BuiltIn(String),
     /// With its stamp from before it was first read, so that no change is missed.
     File(PathBuf, Stamp),
     /// By standard input or on the command line, under this name.
-    Given(&'static str),
+    Given(String),
+    /// Files that a page was given together, each with its name.
+    #[cfg(target_arch = "wasm32")]
+    Held(std::sync::Arc<[(String, Vec<u8>)]>),
 }
 
 impl Source {
@@ -32,26 +37,42 @@ impl Source {
 
     pub(super) fn name(&self) -> String {
         match self {
-            Self::BuiltIn(name) => name.clone(),
+            Self::BuiltIn(name) | Self::Given(name) => name.clone(),
             Self::File(path, _) => path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into(),
-            Self::Given(name) => (*name).into(),
+            #[cfg(target_arch = "wasm32")]
+            Self::Held(files) => match &files[..] {
+                [(only, _)] => only.clone(),
+                several => format!("{} files", several.len()),
+            },
         }
     }
 
-    fn read(&self, reader: Reader) -> Result<Model, Error> {
+    fn read(&self, reader: Reader, progress: &Progress) -> Result<Model, Error> {
         let missing = || Error::Empty(format!("{} cannot be read again", self.name()));
         match self {
             Self::BuiltIn(name) => Model::built_in(name).ok_or_else(missing),
-            Self::File(path, _) => reader.read(path),
+            Self::File(path, _) => reader.read_with_progress(path, progress),
             Self::Given(_) => Err(missing()),
+            #[cfg(target_arch = "wasm32")]
+            Self::Held(files) => reader.parse_together(files, progress),
+        }
+    }
+
+    /// For the curve editor.
+    pub(super) fn read_curves(&self) -> Result<Vec<Sketches>, Error> {
+        match self {
+            Self::File(path, _) => Ok(vec![Sketches::read(path, None)?]),
+            #[cfg(target_arch = "wasm32")]
+            Self::Held(files) => files.iter().map(|(name, bytes)| Sketches::parse(bytes, name, None)).collect(),
+            Self::BuiltIn(_) | Self::Given(_) => Ok(Vec::new()),
         }
     }
 
     /// One model from one source or more, stitched, and with something to show.
-    pub(super) fn read_all(sources: &[Self], reader: Reader) -> Result<Model, Error> {
-        let mut model = sources[0].read(reader)?;
+    pub(super) fn read_all(sources: &[Self], reader: Reader, progress: &Progress) -> Result<Model, Error> {
+        let mut model = sources[0].read(reader, progress)?;
         for source in &sources[1..] {
-            model.append(source.read(reader)?);
+            model.append(source.read(reader, progress)?);
         }
         if !model.has_area() && model.curves.is_empty() {
             return Err(Error::Empty(format!("{}: no face has any area", sources[0].name())));

@@ -11,13 +11,14 @@ use super::command::{CURVE_MENUS, Menu, SURFACE_MENUS};
 use super::document::{Document, Handle};
 use super::editor::Editor;
 use super::files::{Files, Leaving};
+use super::jobs::Weigh;
 use super::measuring::Measurement;
 use super::parts::Parts;
 use super::pick::Hit;
+use super::platform::{Task, perform};
 use super::pointer::{Along, Gesture};
 use super::prepare::{Order, Prepared, Shown, prepare};
 use super::settings::Settings;
-use super::task::Task;
 use crate::comparison::Timed;
 use crate::figure::Axes;
 use crate::numbers::{grouped, rounded};
@@ -177,7 +178,7 @@ impl State {
         let model = Arc::clone(&self.document.model);
         if !self.weighed.ptr_eq(&Arc::downgrade(&model)) && self.meshing.is_none() && !self.document.is_editing() {
             (self.masses, self.weighed) = (None, Arc::downgrade(&model));
-            self.weighing = Some(Task::start(&self.window, move |_| Ok(model.mass_properties_of_instances())));
+            self.weighing = Some(Task::start(&self.window, async |progress| perform(Weigh(model), progress).await));
         }
         self.masses = Task::finish(&mut self.weighing).and_then(Result::ok).or(self.masses.take());
     }
@@ -240,6 +241,11 @@ impl State {
 
     pub fn is_modified(&self, mode: Mode) -> bool {
         if mode == Mode::Curves { self.editor.is_modified() } else { self.document.is_modified() }
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    pub fn has_edits(&self) -> bool {
+        self.is_modified(Mode::Surfaces) || self.is_modified(Mode::Curves)
     }
 
     pub fn title(&self) -> String {
@@ -316,7 +322,7 @@ impl State {
         }
         self.ordered = Some(order.clone());
         let earlier = self.shown.clone().filter(|_| self.outdated != Some(false));
-        self.meshing = Some(Task::start(&self.window, |progress| prepare(order, earlier, progress)));
+        self.meshing = Some(Task::start(&self.window, async |progress| prepare(order, earlier, progress).await));
     }
 
     pub fn resize(&mut self, size: [u32; 2], covered: DVec2) {

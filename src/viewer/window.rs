@@ -1,8 +1,9 @@
 //! Passes the window's events to the interface, and draws a frame when it asks for one.
 
-use std::time::Instant;
+use std::sync::Arc;
 
 use egui::ViewportId;
+use web_time::Instant;
 use winit::application::ApplicationHandler;
 use winit::event::{StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
@@ -11,12 +12,21 @@ use winit::window::WindowId;
 use super::canvas::Canvas;
 use super::command::Command;
 use super::painter::Painter;
+use super::pending::Pending;
 use super::state::State;
 use super::{Launch, ui};
 use crate::Error;
 
 /// Asks for a frame at this time.
 pub(super) struct Wake(Instant);
+
+struct Alarm(EventLoopProxy<Wake>);
+
+impl std::task::Wake for Alarm {
+    fn wake(self: Arc<Self>) {
+        _ = self.0.send_event(Wake(Instant::now()));
+    }
+}
 
 /// All that exists only while there is a window.
 struct Screen {
@@ -28,6 +38,9 @@ struct Screen {
 
 pub(super) struct App {
     state: State,
+    alarm: Arc<Alarm>,
+    /// A browser takes its time over a device.
+    opening: Option<Pending<Result<Canvas, Error>>>,
     screen: Option<Screen>,
     next_frame: Option<Instant>,
     pub failure: Option<Error>,
@@ -35,21 +48,33 @@ pub(super) struct App {
 
 impl App {
     pub fn new(launch: Launch, proxy: EventLoopProxy<Wake>) -> Self {
-        let context = ui::context();
+        let (context, alarm) = (ui::context(), Arc::new(Alarm(proxy.clone())));
+        #[cfg(target_arch = "wasm32")]
+        super::browser::adopt(&context);
         context.set_request_repaint_callback(move |request| {
             // The window may have closed meanwhile.
             _ = Instant::now().checked_add(request.delay).map(|time| proxy.send_event(Wake(time)));
         });
-        Self { state: State::new(launch, context), screen: None, next_frame: None, failure: None }
+        Self { state: State::new(launch, context), alarm, opening: None, screen: None, next_frame: None, failure: None }
     }
 
-    fn open(&self, event_loop: &ActiveEventLoop) -> Result<Screen, Error> {
-        let title = self.state.title();
-        let canvas = Canvas::open(event_loop, &title, self.state.picture.size)?;
+    fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<(), Error> {
+        let window = Canvas::window(event_loop, &self.state.title(), self.state.picture.size)?;
+        let canvas = Canvas::open(window, event_loop.owned_display_handle());
+        self.opening = Some(Pending::new(Arc::clone(&self.alarm).into(), canvas));
+        self.go_on_opening()
+    }
+
+    fn go_on_opening(&mut self) -> Result<(), Error> {
+        let Some(canvas) = self.opening.as_mut().and_then(Pending::advance) else { return Ok(()) };
+        self.opening = None;
+        let canvas = canvas?;
         let (window, longest) = (&canvas.window, canvas.gpu.device.limits().max_texture_dimension_2d as usize);
         let (context, scale) = (self.state.window.clone(), window.scale_factor() as f32);
         let input = egui_winit::State::new(context, ViewportId::ROOT, window, Some(scale), None, Some(longest));
-        Ok(Screen { painter: Painter::new(&canvas), input, title, canvas })
+        self.screen = Some(Screen { painter: Painter::new(&canvas), input, title: String::new(), canvas });
+        self.request_frame();
+        Ok(())
     }
 
     fn frame(&mut self) -> Result<(), Error> {
@@ -62,11 +87,15 @@ impl App {
         if state.title() != *title {
             *title = state.title();
             canvas.window.set_title(title);
+            #[cfg(target_arch = "wasm32")]
+            super::browser::page().show(title, state.has_edits(), &painter.adapter());
         }
         Ok(())
     }
 
     fn fail(&mut self, event_loop: &ActiveEventLoop, error: Error) {
+        #[cfg(target_arch = "wasm32")]
+        super::browser::page().fail(&error.to_string());
         self.failure = Some(error);
         event_loop.exit();
     }
@@ -78,11 +107,8 @@ impl App {
 
 impl ApplicationHandler<Wake> for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if self.screen.is_none() {
-            match self.open(event_loop) {
-                Ok(screen) => self.screen = Some(screen),
-                Err(error) => self.fail(event_loop, error),
-            }
+        if self.screen.is_none() && self.opening.is_none() {
+            self.open(event_loop).unwrap_or_else(|error| self.fail(event_loop, error));
         }
         self.request_frame();
     }
@@ -93,7 +119,8 @@ impl ApplicationHandler<Wake> for App {
         }
     }
 
-    fn user_event(&mut self, _: &ActiveEventLoop, Wake(time): Wake) {
+    fn user_event(&mut self, event_loop: &ActiveEventLoop, Wake(time): Wake) {
+        self.go_on_opening().unwrap_or_else(|error| self.fail(event_loop, error));
         self.next_frame = Some(self.next_frame.map_or(time, |other| other.min(time)));
     }
 

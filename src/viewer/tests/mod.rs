@@ -42,8 +42,11 @@ fn button(pos: Pos2, button: PointerButton, pressed: bool) -> Event {
 impl Viewer {
     fn of(source: Source) -> Self {
         let sources = vec![source];
-        let (model, options, picture) =
-            (Source::read_all(&sources, crate::Reader::default()).unwrap(), Options::default(), Picture::default());
+        let (model, options, picture) = (
+            Source::read_all(&sources, crate::Reader::default(), &Default::default()).unwrap(),
+            Options::default(),
+            Picture::default(),
+        );
         let launch =
             Launch { sources, reading: Default::default(), model, options, picture, watch: true, editor: None };
         let state = State::new(launch, ui::context());

@@ -76,6 +76,12 @@ fn follow_pointer(ui: &Ui, editor: &mut Editor) -> Result<(), String> {
     let id = Id::unique("hold");
     let mut hold: Option<Hold> = ui.data_mut(|data| data.remove_temp(id)).flatten();
     let (events, hover) = ui.input(|input| (input.events.clone(), input.pointer.hover_pos().map(from_egui)));
+    if let (Some(fingers), Some(view)) = (ui.input(|input| input.multi_touch()), &mut editor.view) {
+        let middle = from_egui(fingers.center_pos);
+        view.centre += view.point(from_egui(fingers.center_pos - fingers.translation_delta)) - view.point(middle);
+        view.zoom(fingers.zoom_delta.into(), middle);
+        return Ok(());
+    }
     for event in &events {
         let Some(mut view) = editor.view else { break };
         let is_on_board = |place: &Vec2| place.clamp(view.frame[0], view.frame[1]) == *place;

@@ -8,12 +8,13 @@ use egui::{Button, Context, Grid, Id, Key, Label, Modal, RichText, ScrollArea, T
 use super::{menu, status};
 use crate::viewer::chooser::Chooser;
 use crate::viewer::files::Leaving;
+use crate::viewer::platform::IS_BROWSER;
 use crate::viewer::state::{Dialog, Mode, State, Tone};
 
 const POINTER_HELP: [[&str; 2]; 7] = [
     ["Orbit", "Drag"],
     ["Pan", "Shift, right or middle drag"],
-    ["Zoom", "Scroll"],
+    ["Zoom", "Scroll, or pinch"],
     ["Inspect", "Click"],
     ["Set the pivot", "Double-click"],
     ["Edit", "Drag a control point"],
@@ -26,7 +27,7 @@ const CURVE_POINTER_HELP: [[&str; 2]; 7] = [
     ["Move a point", "Drag it"],
     ["Delete a point", "Right-click it"],
     ["Pan", "Shift, right or middle drag"],
-    ["Zoom", "Scroll"],
+    ["Zoom", "Scroll, or pinch"],
     ["Open", "Drop a file"],
 ];
 
@@ -133,13 +134,23 @@ fn choose(ui: &mut Ui, chooser: &mut Chooser, room: egui::Vec2) -> Option<Answer
     let [title, verb] = chooser.purpose.words();
     ui.set_width(room.x.min(520.0));
     ui.heading(title);
-    let mut is_accepted = browse(ui, chooser, (room.y - 170.0).clamp(40.0, 280.0));
+    let mut is_accepted = !IS_BROWSER && browse(ui, chooser, (room.y - 192.0).clamp(40.0, 280.0));
     is_accepted |= ui.horizontal(|ui| name_field(ui, chooser)).inner;
+    if chooser.purpose.endings().len() > 1 {
+        ui.horizontal_wrapped(|ui| {
+            ui.label("Format");
+            for ending in chooser.purpose.endings() {
+                if ui.selectable_label(chooser.name.ends_with(&format!(".{ending}")), format!(".{ending}")).clicked() {
+                    chooser.set_ending(ending);
+                }
+            }
+        });
+    }
     let (tone, line) = match (&chooser.problem, &chooser.replacing, chooser.purpose.endings()) {
         (Some(problem), ..) => (Tone::Error, problem.clone()),
         (_, Some(_), _) => (Tone::Warning, "That file is there already. All that it holds will be replaced.".into()),
         (.., []) => (Tone::Plain, "Choose a file, or type its path.".into()),
-        (.., endings) => (Tone::Plain, format!("The name's ending sets the format: .{}", endings.join(", ."))),
+        _ => (Tone::Plain, "The name's ending sets the format.".into()),
     };
     ui.label(RichText::new(line).color(status::colour(ui, tone)));
     let verb = if chooser.replacing.is_some() { "Replace" } else { verb };

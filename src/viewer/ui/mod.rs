@@ -22,6 +22,7 @@ use egui::{
 };
 
 use super::command;
+use super::source::Source;
 use super::state::{Mode, Selection, State};
 use crate::plot::Layer;
 
@@ -64,7 +65,7 @@ pub(super) fn run(state: &mut State, mut input: RawInput) -> FullOutput {
     hold_back_events(state, &mut input);
     take_shortcuts(state, &mut input);
     if !input.dropped_files.is_empty() {
-        state.open_files(input.dropped_files.iter().map(|file| file.path().into()).collect());
+        state.open_files(input.dropped_files.iter().map(|file| Source::file(file.path())).collect());
     }
     let context = state.window.clone();
     let output = context.run_ui(input, |ui| lay_out(ui, state));

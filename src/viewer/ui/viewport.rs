@@ -66,7 +66,11 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, is_covered: bool) {
     if label_scale == 1.0 {
         marks::paint(&painter, all.left_bottom() + vec2(40.0, -40.0), 1.0, triad(&camera));
     }
-    ui.interact(all, egui::Id::unique("panes"), Sense::CLICK).context_menu(|ui| menu::items(ui, state, IN_PICTURE));
+    let response = ui.interact(all, egui::Id::unique("panes"), Sense::CLICK);
+    if response.long_touched() {
+        state.release_for_menu();
+    }
+    response.context_menu(|ui| menu::items(ui, state, IN_PICTURE));
     if let Some(view) = (count == 1 && all.width() >= ROOM_FOR_CUBE).then(|| cube::show(ui, all, &camera)).flatten() {
         state.run(Command::Look(view));
     }
@@ -107,11 +111,18 @@ fn follow_pointer(ui: &Ui, state: &mut State, panes: &[Rect]) {
             Event::PointerButton { button: PointerButton::Secondary, .. } => state.release_for_menu(),
             Event::PointerButton { .. } => state.release(time),
             Event::WindowFocused(false) => state.gesture = None,
+            // The first finger acts as the pointer until a second one comes.
+            Event::PointerMoved(_) if ui.input(|input| input.multi_touch().is_some()) => state.gesture = None,
             Event::PointerMoved(at) => {
                 state.gesture.into_iter().for_each(|gesture| state.drag_to(aim_in(gesture.start.pane, at).place))
             }
             _ => notches(event).zip(hover).into_iter().for_each(|(notches, aim)| state.zoom(notches, aim)),
         }
+    }
+    let fingers = ui.input(|input| input.multi_touch());
+    if let Some((fingers, aim)) = fingers.and_then(|fingers| Some((fingers, aim_at(fingers.center_pos)?))) {
+        let step = aim.place - aim_in(aim.pane, fingers.center_pos - fingers.translation_delta).place;
+        state.pinch(step, f64::from(fingers.zoom_delta).ln() * NOTCHES_PER_PINCH, aim);
     }
     if state.camera != before {
         state.moved_at = time;

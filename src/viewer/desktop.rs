@@ -1,9 +1,22 @@
-//! Work on a thread of its own, which wakes the window when it is done.
+//! How work is kept off the window's thread on a desktop: each task has a thread of its own.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, Receiver};
 
+use super::jobs::Job;
 use crate::{Error, Progress};
+
+pub(super) const IS_BROWSER: bool = false;
+
+/// Threads share their memory, so anything can go to one.
+pub(super) trait Portable {}
+
+impl<T> Portable for T {}
+
+/// Its task's thread does it.
+pub(super) async fn perform<J: Job>(job: J, progress: &Progress) -> Result<J::Output, Error> {
+    job.run(progress)
+}
 
 /// Dropping a task cancels it, so putting a newer one in its place is all that it takes.
 pub(super) struct Task<T> {
@@ -12,13 +25,18 @@ pub(super) struct Task<T> {
 }
 
 impl<T: Send + 'static> Task<T> {
-    pub fn start(window: &egui::Context, work: impl FnOnce(&Progress) -> Result<T, Error> + Send + 'static) -> Self {
+    /// It wakes the window when it is done.
+    pub fn start(
+        window: &egui::Context,
+        work: impl AsyncFnOnce(&Progress) -> Result<T, Error> + Send + 'static,
+    ) -> Self {
         let ((sender, outcome), progress) = (mpsc::channel(), Progress::default());
         let (window, watched) = (window.clone(), progress.clone());
         std::thread::spawn(move || {
             // A bug in the work must not leave the window waiting, with edits that could still be saved.
             let crashed = |_| Err(Error::Graphics("a fault in Loftsman stopped the work; please report it".into()));
-            if sender.send(catch_unwind(AssertUnwindSafe(|| work(&watched))).unwrap_or_else(crashed)).is_ok() {
+            let outcome = catch_unwind(AssertUnwindSafe(|| pollster::block_on(work(&watched))));
+            if sender.send(outcome.unwrap_or_else(crashed)).is_ok() {
                 window.request_repaint();
             }
         });

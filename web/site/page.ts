@@ -1,0 +1,77 @@
+/** Starts the viewer, and gives it the page's files, downloads and workers. */
+
+import init, { complain, open, start } from './viewer.js';
+import { Workers } from './workers.js';
+
+/** A download has surely begun after this many milliseconds. */
+const DOWNLOAD_LIFE = 60_000;
+
+const message = document.querySelector('#message') as HTMLElement;
+const chooser = document.querySelector('#files') as HTMLInputElement;
+let hasEdits = false;
+let hasFailed = false;
+
+function fail(cause: string): void {
+  // What follows a first failure only hides its cause.
+  if (hasFailed) return;
+  hasFailed = true;
+  message.textContent = `Loftsman cannot run here: ${cause}.`;
+  message.hidden = false;
+}
+
+function download(name: string, bytes: Uint8Array): void {
+  const link = document.createElement('a');
+  link.download = name;
+  link.href = URL.createObjectURL(new Blob([bytes as Uint8Array<ArrayBuffer>], { type: 'application/octet-stream' }));
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), DOWNLOAD_LIFE);
+}
+
+function show(title: string, isEdited: boolean, adapter: string): void {
+  document.title = title;
+  document.body.dataset.adapter = adapter;
+  hasEdits = isEdited;
+  if (!message.hidden && !hasFailed) {
+    message.hidden = true;
+    document.querySelector('canvas')?.focus();
+  }
+}
+
+async function openFiles(list: FileList | null | undefined): Promise<void> {
+  const files = [...(list ?? [])];
+  const contents: Uint8Array[] = [];
+  chooser.value = '';
+  document.querySelector('canvas')?.focus();
+  for (const file of files) {
+    try {
+      contents.push(new Uint8Array(await file.arrayBuffer()));
+    } catch {
+      return complain(`${file.name}: the browser cannot read it; for a folder, drop its files or a zip of it`);
+    }
+  }
+  const names = files.map((file) => file.name);
+  if (names.length > 0) open(names, contents);
+}
+
+async function main(): Promise<void> {
+  if (!('WebAssembly' in globalThis)) throw new Error('this browser has no WebAssembly');
+  const response = await fetch(new URL('viewer_bg.wasm', import.meta.url));
+  if (!response.ok) throw new Error(`its program could not be loaded (${response.status})`);
+  // Not as a stream, which needs the host to know the file's type.
+  const module = await WebAssembly.compile(await response.arrayBuffer());
+  await init({ module_or_path: module });
+
+  const workers = new Workers(module);
+  const work = workers.start.bind(workers);
+  start({ userAgent: navigator.userAgent, work, chooseFiles: () => chooser.click(), download, show, fail });
+
+  chooser.addEventListener('change', () => void openFiles(chooser.files));
+  addEventListener('drop', (event) => void openFiles(event.dataTransfer?.files));
+  addEventListener('webglcontextlost', () => fail('the browser took its graphics device away; reload the page'), true);
+  addEventListener('beforeunload', (event) => hasEdits && event.preventDefault());
+}
+
+// Left alone, the browser would leave the page for the file.
+for (const kind of ['dragover', 'drop']) addEventListener(kind, (event) => event.preventDefault());
+
+main().catch((error: unknown) => fail(error instanceof Error ? error.message : String(error)));
