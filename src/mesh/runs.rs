@@ -45,6 +45,19 @@ impl PartFacts {
 }
 
 impl Mesh {
+    /// The runs of a part's triangles that have a colour of their own, in order. All others take [`Instance::colour`].
+    ///
+    /// ```
+    /// let mesh = loftsman::read("tests/cases/cad/pins.step")?.tessellate(&Default::default())?;
+    /// let part = mesh.scene().instances()[0].part();
+    /// assert!(mesh.colour_runs(part).any(|(_, colour)| colour.rgb == [255, 0, 0]));
+    /// # Ok::<(), loftsman::Error>(())
+    /// ```
+    pub fn colour_runs(&self, part: PartId) -> impl Iterator<Item = (Range<usize>, Colour)> {
+        let runs = self.facts.get(part.index()).into_iter().flat_map(PartFacts::filled_runs);
+        runs.filter_map(|(triangles, looks)| Some((triangles, looks.colour?)))
+    }
+
     pub(crate) fn facts_of(&self, part: PartId) -> &PartFacts {
         &self.facts[part.index()]
     }

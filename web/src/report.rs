@@ -1,0 +1,120 @@
+//! Models and meshes as JSON, in the shapes that `js/types.ts` declares.
+
+use std::ops::Range;
+
+use loftsman::{Code, Colour, Diagnostic, Mesh, Model, Node, Part, PartId, Scene, Triangles, Unit};
+use serde_json::{Value, json};
+
+use crate::rounding;
+
+pub fn model(model: &Model) -> Value {
+    let scene = model.scene();
+    let mut report = json!({
+        "unit": scene.unit().map(Unit::symbol),
+        "up": scene.up().to_array(),
+        "faceCount": model.face_count(),
+    });
+    report["diagnostics"] = model.diagnostics().iter().map(diagnostic).collect();
+    report["nodes"] = nodes(scene);
+    report
+}
+
+pub fn measures(model: &Model) -> Value {
+    let (bounds, mass) = (model.bounds(), model.mass_properties());
+    json!({
+        "bounds": { "min": bounds.min.to_array(), "max": bounds.max.to_array() },
+        "area": mass.area,
+        "volume": mass.volume,
+        "centroid": mass.centroid.map(|centroid| centroid.to_array()),
+        "inertia": mass.inertia.map(|inertia| inertia.to_cols_array_2d()),
+    })
+}
+
+pub fn mesh(model: &Model, mesh: &Mesh) -> Value {
+    let moved = rounding::in_arrays(mesh);
+    let rounding = rounding::of_arrays(model, mesh, moved);
+    let lacks_part = model.diagnostics().iter().any(|diagnostic| diagnostic.code == Code::ExternalFile);
+    let mut report = json!({
+        "triangleCount": mesh.triangle_count(),
+        "tolerance": mesh.tolerance(),
+        "errorBound": mesh.error_bound() + moved,
+        "limitsMet": mesh.limits_met() && rounding.is_none() && !lacks_part,
+    });
+    let curves = model.curves().len();
+    let curves =
+        (curves > 0).then(|| remark(Code::LeftOut, &format!("the model's curves ({curves}) are no part of a mesh")));
+    let said = model.diagnostics().iter().chain(mesh.diagnostics()).map(diagnostic);
+    report["diagnostics"] = said.chain(curves).chain(rounding).collect();
+
+    let mut ids = vec![None; mesh.parts().len()];
+    mesh.scene().instances().iter().for_each(|instance| ids[instance.part().index()] = Some(instance.part()));
+    let parts = model.parts().iter().zip(mesh.parts()).zip(ids);
+    report["parts"] = parts.map(|((exact, triangles), id)| part(exact, triangles, colour_runs(mesh, id))).collect();
+    report
+}
+
+pub fn diagnostic(diagnostic: &Diagnostic) -> Value {
+    let Diagnostic { code, file, line, part, face, entity, .. } = diagnostic;
+    let mut report = remark(*code, &diagnostic.to_string());
+    let places = [
+        ("file", json!(file)),
+        ("line", json!(line)),
+        ("part", json!(part)),
+        ("face", json!(face)),
+        ("entity", json!(entity)),
+    ];
+    places.into_iter().filter(|(_, place)| !place.is_null()).for_each(|(key, place)| report[key] = place);
+    report
+}
+
+/// A diagnostic with no place.
+pub fn remark(code: Code, message: &str) -> Value {
+    json!({ "code": code.name(), "message": message })
+}
+
+/// A list, in which children are indices. A leaf has the colour that comes of all the nodes above it.
+fn nodes(scene: &Scene) -> Value {
+    let mut colours: Vec<_> = scene.nodes().iter().map(Node::colour).collect();
+    scene.instances().iter().for_each(|instance| colours[instance.node().index()] = instance.colour());
+    let node = |(node, own): (&Node, Option<Colour>)| {
+        json!({
+            "name": node.name(),
+            "instanceName": node.instance_name(),
+            "matrix": node.transform().to_cols_array(),
+            "colour": own.map(colour),
+            "hidden": node.is_hidden(),
+            "part": node.part().map(PartId::index),
+            "children": Value::from_iter(node.children().iter().map(|child| child.index())),
+        })
+    };
+    scene.nodes().iter().zip(colours).map(node).collect()
+}
+
+fn part(exact: &Part, triangles: &Triangles, colours: Value) -> Value {
+    let faces = exact.faces().iter().enumerate().map(|(index, face)| {
+        let run = triangles.face_triangles(index).unwrap_or_default();
+        json!({ "start": run.start, "count": run.len(), "name": face.name(), "entity": face.entity() })
+    });
+    let mut report = json!({ "name": exact.name() });
+    (report["faces"], report["colours"]) = (faces.collect(), colours);
+    report
+}
+
+/// Neighbours of one colour are joined, since each run costs a draw call.
+fn colour_runs(mesh: &Mesh, part: Option<PartId>) -> Value {
+    let mut runs: Vec<(Range<usize>, Colour)> = Vec::new();
+    for (run, own) in part.into_iter().flat_map(|part| mesh.colour_runs(part)) {
+        match runs.last_mut() {
+            Some((last, before)) if last.end == run.start && *before == own => last.end = run.end,
+            _ => runs.push((run, own)),
+        }
+    }
+    runs.into_iter()
+        .map(|(run, own)| json!({ "start": run.start, "count": run.len(), "colour": colour(own) }))
+        .collect()
+}
+
+fn colour(colour: Colour) -> Value {
+    // By way of its digits, so that an alpha of 0.3 does not widen to 0.30000001.
+    json!({ "rgb": colour.rgb, "alpha": colour.alpha.to_string().parse::<f64>().ok() })
+}

@@ -1,0 +1,81 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+
+import init, { read } from 'loftsman';
+import { Box3 } from 'three';
+import { unzipSync } from 'three/addons/libs/fflate.module.js';
+import { GLTFLoader } from 'three/addons/loaders/GLTFLoader.js';
+import { OBJLoader } from 'three/addons/loaders/OBJLoader.js';
+import { PLYLoader } from 'three/addons/loaders/PLYLoader.js';
+import { STLLoader } from 'three/addons/loaders/STLLoader.js';
+
+import { assertNear, bytesOf, PINS, PINS_VOLUME, RIG, RIG_BOX, volumeOf } from './cases.js';
+
+await init();
+const text = (bytes) => new TextDecoder().decode(bytes);
+
+test("three.js reads the rig's glTF in metres, with shared parts", async () => {
+  const mesh = read(bytesOf(RIG)).tessellate({ tolerance: 0.1 });
+  const inMetres = RIG_BOX.map((length) => length / 1000);
+  const upright = [-0.07, -0.01, -0.21, 0.33, 0.0525, 0.07];
+  for (const [options, box, lines] of [
+    [undefined, upright, 0],
+    [{ up: [0, 1, 0], edges: true, quantize: true }, inMetres, 163],
+  ]) {
+    const { scene } = await new GLTFLoader().parseAsync(mesh.toGlb(options).buffer, '');
+    const { min, max } = new Box3().setFromObject(scene, true);
+    assertNear([...min, ...max], box, 1e-4);
+    const meshes = scene.getObjectsByProperty('isMesh', true);
+    assert.deepEqual([meshes.length, new Set(meshes.map(({ geometry }) => geometry)).size], [163, 6]);
+    assert.equal(scene.getObjectsByProperty('isLineSegments', true).length, lines);
+    assert.ok(
+      meshes.every(({ geometry }) => geometry.attributes.position.array.BYTES_PER_ELEMENT === (options ? 2 : 4)),
+    );
+  }
+});
+
+test('STL, PLY and OBJ hold the volume of the pins, for three.js and for read', () => {
+  const mesh = read(bytesOf(PINS)).tessellate({ tolerance: 0.02 });
+  const stl = (bytes) => [new STLLoader().parse(bytes.buffer)];
+  const files = [
+    [mesh.write('stl'), stl],
+    [mesh.write('stl', { ascii: true }), stl],
+    [mesh.write('ply'), (bytes) => [new PLYLoader().parse(bytes.buffer).toNonIndexed()]],
+    [mesh.write('obj'), (bytes) => new OBJLoader().parse(text(bytes)).children.map(({ geometry }) => geometry)],
+  ];
+  assert.match(text(files[1][0]), /^solid /);
+  for (const [bytes, parse] of files) {
+    const volumes = parse(bytes).map(({ attributes: { position } }) =>
+      volumeOf({ positions: position.array, triangles: [...Array(position.count).keys()] }),
+    );
+    assertNear(volumes.reduce((sum, volume) => sum + volume) / PINS_VOLUME, 0.999, 0.001);
+    assertNear(volumeOf(read(bytes).tessellate()) / PINS_VOLUME, 0.999, 0.001);
+  }
+});
+
+test('3MF holds the part once, with the unit', () => {
+  const mesh = read(bytesOf(PINS), { unit: 'in' }).tessellate();
+  const model = text(unzipSync(mesh.write('3mf'))['3D/3dmodel.model']);
+  assert.match(model, /unit="inch"/);
+  assert.equal(model.match(/<triangle /g).length, mesh.triangleCount / 2);
+});
+
+test('the exact formats keep the area of a sphere, and the teapot its 32 patches', () => {
+  const [sphere, quiet] = [read(bytesOf('sphere.obj')), { onDiagnostic() {} }];
+  for (const format of ['step', 'iges', 'obj', 'json']) {
+    assertNear(read(sphere.write(format, quiet)).measure().area, 4 * Math.PI, 1e-5);
+  }
+  assert.equal(read(read('teapot').write('bpt')).faceCount, 32);
+  assert.throws(() => sphere.write('bpt'), { code: 'format', message: /cannot hold/ });
+});
+
+test('what a format loses goes to the listener, or else to the console', (context) => {
+  const codes = [];
+  const listening = { onDiagnostic: ({ code }) => codes.push(code) };
+  const far = read(bytesOf('sphere_far.obj')).tessellate({ tolerance: 0.001 });
+  for (const format of ['ply', 'stl', '3mf']) far.write(format, listening);
+  assert.deepEqual(codes, ['rounding', 'assumed-unit']);
+  const warn = context.mock.method(console, 'warn', () => {});
+  read('teapot').write('step');
+  assert.match(warn.mock.calls[0].arguments.join(), /unit/);
+});
