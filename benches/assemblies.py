@@ -1,4 +1,4 @@
-"""The size, time and memory of assemblies as glTF: assemblies.py LOFTSMAN."""
+"""The size, time and memory of assemblies as glTF, and as pictures: assemblies.py LOFTSMAN."""
 
 import os
 import re
@@ -55,6 +55,10 @@ def main() -> None:
         for name, arguments in rows.items():
             seconds, memory = min(run([sys.argv[1], "mesh", *arguments, "-o", str(output)]) for _ in range(ROUNDS))
             print(f"| {name} | {output.stat().st_size / 1000:,.0f} kB | {seconds:.2f} s | {memory:.0f} MiB |")
+        print("\n| a picture of those instances | time | peak memory |\n| --- | ---: | ---: |")
+        for flags in ["--method adaptive", "--method uniform", "--method gpu", "--section z=1"]:
+            seconds, memory = run([sys.argv[1], "render", str(many), *flags.split(), "-o", f"{scratch}/out.png"])
+            print(f"| `{flags}` | {seconds:.1f} s | {memory:.0f} MiB |")
 
 
 if __name__ == "__main__":

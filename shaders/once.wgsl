@@ -19,7 +19,9 @@ fn depth_of(place: vec3<f32>) -> f32 {
 fn keep(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec2<u32> {
     let written = shade(in, is_front).rgb;
     let colour = select(written, srgb_from_linear(written), frame.target_is_srgb != 0u);
-    return vec2(pack4x8unorm(vec4(colour, 0.0)) | (tag(in, is_front) << 24u), bitcast<u32>(depth_of(in.place)));
+    // WebGL 2 has no `pack4x8unorm`.
+    let bytes = vec3<u32>(saturate(colour) * 255.0 + 0.5);
+    return vec2(bytes.r | (bytes.g << 8u) | (bytes.b << 16u) | (tag(in, is_front) << 24u), bitcast<u32>(depth_of(in.place)));
 }
 
 struct Fit {

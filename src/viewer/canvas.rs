@@ -13,6 +13,9 @@ use crate::render::Gpu;
 /// A surface that fails this many frames in a row is not coming back.
 const MOST_FAILURES: u32 = 100;
 
+#[cfg(target_arch = "wasm32")]
+const LOST: &str = "the browser took its graphics device away; reload the page";
+
 pub(super) struct Canvas {
     pub gpu: Arc<Gpu>,
     pub format: wgpu::TextureFormat,
@@ -44,6 +47,8 @@ impl Canvas {
         let surface = instance.create_surface(Arc::clone(&window)).map_err(|_| Gpu::none_found())?;
         let adapter = Gpu::adapter(&instance, Some(&surface)).await?;
         let gpu = Arc::new(Gpu::new(&adapter).await?);
+        #[cfg(target_arch = "wasm32")]
+        gpu.device.set_device_lost_callback(|_, _| super::browser::page().fail(LOST));
         // egui blends in sRGB, and wants a target that leaves its values alone.
         let formats = surface.get_capabilities(&adapter).formats;
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];

@@ -43,7 +43,6 @@ pub(super) enum Command {
     Export,
     Screenshot,
     ScreenshotAs,
-    #[cfg_attr(target_arch = "wasm32", expect(dead_code))]
     Quit,
     /// Clears the selection, or if there is none, quits.
     Escape,
@@ -108,6 +107,8 @@ const fn ctrl_shift(key: Key) -> KeyboardShortcut {
 const fn entry(command: Command, label: &'static str, keys: &'static [KeyboardShortcut]) -> Entry {
     Entry { command, label, keys }
 }
+
+const ESCAPE: &str = if IS_BROWSER { "Deselect" } else { "Deselect, or quit" };
 
 // Those that are in more than one menu.
 const HIDE: Entry = entry(Command::HidePart, "Hide", &[key(Key::Space)]);
@@ -186,7 +187,7 @@ pub(super) const PARTS: &[Entry] = &[
     SHOW_ALL,
     ZOOM_TO,
     entry(Command::Tree, "Tree", &[key(Key::T)]),
-    entry(Command::Escape, if IS_BROWSER { "Deselect" } else { "Deselect, or quit" }, &[key(Key::Escape)]),
+    entry(Command::Escape, ESCAPE, &[key(Key::Escape)]),
 ];
 
 const HELP: &[Entry] = &[entry(Command::Help, "Controls", &[key(Key::H), key(Key::F1), key(Key::Questionmark)])];

@@ -33,6 +33,7 @@ pub(super) struct Painter {
     scenes: Vec<Uploaded>,
     textures: [wgpu::Texture; 2],
     drawn: Option<Drawn>,
+    failure: Option<String>,
     screenshot: Option<(PathBuf, Capture)>,
 }
 
@@ -61,18 +62,23 @@ impl Painter {
             scenes: Vec::new(),
             textures,
             drawn: None,
+            failure: None,
             screenshot: None,
         }
     }
 
     /// What cannot be drawn is reported in the window. Only a window that is lost is an error.
     pub fn paint(&mut self, canvas: &mut Canvas, state: &mut State, mut output: FullOutput) -> Result<(), Error> {
-        if let Err(error) = self
+        let outcome = self
             .paint_panes(state, output.pixels_per_point)
             .and_then(|()| self.take_screenshot(state))
             .and_then(|()| self.write_screenshot(state))
-            .and_then(|()| self.ask_for_count(state))
+            .and_then(|()| self.ask_for_count(state));
+        // The first failure names the cause, and those after it only that.
+        if let Err(error) = outcome
+            && !state.notices.iter().any(|notice| Some(&notice.1) == self.failure.as_ref())
         {
+            self.failure = Some(error.to_string());
             state.complain(error);
             state.window.request_repaint();
         }

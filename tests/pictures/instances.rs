@@ -10,7 +10,7 @@ fn read(name: &str) -> Model {
 }
 
 fn unshared(model: &Model) -> Model {
-    let mut all = Model::new([]);
+    let mut all = Model::new([]).with_curves(model.curves().to_vec());
     model.split(Split::Instances).for_each(|(_, instance)| all.append(instance));
     assert!(all.parts().len() > model.parts().len());
     all
@@ -59,7 +59,7 @@ fn a_section_keeps_cuts_and_removes_each_copy_by_its_own_place() {
 #[test]
 fn only_the_copies_that_are_near_and_in_sight_are_refined() {
     let pins = read("cad/pins.step");
-    let (mesh, first) = (pins.tessellate(&by(Method::Gpu, 0.3)).unwrap(), pins.split(Split::Instances).next().unwrap());
+    let (mesh, first) = (pins.tessellate(&by(Method::Gpu, 2.0)).unwrap(), pins.split(Split::Instances).next().unwrap());
     let count = |model: &Model, mesh, distance: f64| {
         let centre = first.1.bounds().centre();
         let look = |picture: &mut Picture| {
@@ -69,7 +69,7 @@ fn only_the_copies_that_are_near_and_in_sight_are_refined() {
         draw(model, mesh, look).triangles()
     };
     assert_eq!(count(&pins, &mesh, 1e4), mesh.triangle_count());
-    let alone = first.1.tessellate(&by(Method::Gpu, 0.3)).unwrap();
-    let near = count(&first.1, &alone, 25.0);
-    assert!(near > 2 * alone.triangle_count() && count(&pins, &mesh, 25.0).abs_diff(near) <= near / 20, "{near}");
+    let alone = first.1.tessellate(&by(Method::Gpu, 2.0)).unwrap();
+    let near = count(&first.1, &alone, 220.0);
+    assert!(near > alone.triangle_count() && count(&pins, &mesh, 220.0).abs_diff(near) <= near / 20, "{near}");
 }

@@ -17,7 +17,13 @@ const FLAGS = [
   '--no-first-run',
 ];
 
-const WEBGPU_FLAGS = ['--enable-unsafe-webgpu', '--use-webgpu-adapter=swiftshader'];
+// Without the last two, a WebGPU canvas never reaches the screen.
+const WEBGPU_FLAGS = [
+  '--enable-unsafe-webgpu',
+  '--use-webgpu-adapter=swiftshader',
+  '--enable-features=Vulkan',
+  '--use-vulkan=swiftshader',
+];
 
 /**
  * Takes the program that `CHROMIUM` names, or else the first on the PATH.

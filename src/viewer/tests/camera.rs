@@ -80,3 +80,24 @@ fn the_digits_look_along_the_axes() {
     viewer.key(Key::Escape);
     assert!(viewer.state.dialog.is_none() && !viewer.state.files.lets_window_close());
 }
+
+#[test]
+fn two_fingers_pan_and_zoom_but_do_not_orbit() {
+    let mut viewer = Viewer::of(built_in("patch"));
+    let (middle, before) = (viewer.pane().center(), viewer.state.camera.unwrap());
+    let fingers = |phase, shift: f32, apart: f32| {
+        [0u8, 1].map(|id| {
+            let pos = middle + vec2(shift + apart * (f32::from(id) - 0.5), 0.0);
+            Event::Touch { device_id: egui::TouchDeviceId(0), id: egui::TouchId(id.into()), phase, pos, force: None }
+        })
+    };
+    viewer.send([Event::PointerMoved(middle), button(middle, PointerButton::Primary, true)]);
+    viewer.send(fingers(egui::TouchPhase::Start, 0.0, 100.0));
+    viewer.send([]);
+    viewer.send(fingers(egui::TouchPhase::Move, 40.0, 100.0));
+    assert!(viewer.place(before.target).distance(middle + vec2(40.0, 0.0)) < 0.5);
+    viewer.send(fingers(egui::TouchPhase::Move, 40.0, 200.0));
+    viewer.send([Event::PointerMoved(middle + vec2(90.0, 0.0))]);
+    let after = viewer.state.camera.unwrap();
+    assert!((after.distance / before.distance - 0.5).abs() < 0.01 && after.axes() == before.axes());
+}

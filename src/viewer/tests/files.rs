@@ -92,3 +92,14 @@ fn an_export_is_the_mesh_shown_and_replaces_nothing_unasked() {
     viewer.enter("model.bpt");
     assert!(viewer.shows("face 0 has knots of its own") && !folder.path().join("model.bpt").exists());
 }
+
+#[test]
+fn a_format_is_chosen_without_typing() {
+    let folder = tempfile::tempdir().unwrap();
+    save("bspline", &folder.path().join("v1.2.obj"));
+    let mut viewer = Viewer::of(Source::file(&folder.path().join("v1.2.obj")));
+    viewer.ctrl(Key::E);
+    [".glb", ".stl", "Export"].into_iter().for_each(|label| viewer.click(label));
+    let length = fs::metadata(folder.path().join("v1.2-mesh.stl")).unwrap().len();
+    assert_eq!(length, 84 + 50 * viewer.mesh(0).triangle_count() as u64);
+}

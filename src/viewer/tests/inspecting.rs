@@ -1,4 +1,5 @@
 use super::*;
+use crate::viewer::pick::Hit;
 use crate::viewer::state::Selection;
 
 fn cad(name: &str) -> Source {
@@ -72,6 +73,24 @@ fn the_panel_and_a_click_give_exact_sizes() {
 }
 
 #[test]
+fn a_click_finds_the_face_of_its_own_instance_and_the_gpu_method_stays_when_that_is_hidden() {
+    let mut viewer = Viewer::of(cad("pins.step"));
+    [Key::M, Key::M, Key::Num1].into_iter().for_each(|key| viewer.key(key));
+    for (index, instance) in viewer.state.document.model.scene().instances().to_vec().into_iter().enumerate() {
+        // Each pin is a cylinder of radius 25.4 about its own z, with a dome.
+        viewer.click_at(viewer.place(instance.place(DVec3::Z * 20.0)));
+        let Some(Selection::Point(Hit { point, on_face: Some((face, _)), .. })) = viewer.state.selection else {
+            panic!()
+        };
+        let own = instance.transform().inverse().transform_point3(point);
+        assert!(face / 3 == index && (own.truncate().length() - 25.4).abs() < 1e-6, "{face} {own}");
+        assert!(viewer.beside("Size").0.contains("50.8 × "));
+    }
+    viewer.key(Key::Space);
+    assert_eq!((viewer.mesh(0).method(), &viewer.state.parts.hidden[..]), (crate::Method::Gpu, &[false, true][..]));
+}
+
+#[test]
 fn measuring_snaps_to_edges_and_finds_radii_distances_and_angles() {
     let mut viewer = can();
     viewer.key(Key::Q);
@@ -110,6 +129,7 @@ fn a_section_follows_its_handle_and_its_cap_is_what_a_click_meets() {
     viewer.click_at(viewer.place(DVec3::new(1.0, -2.0, height)));
     let Some(Selection::Point(hit)) = viewer.state.selection else { panic!() };
     assert!(hit.on_face.is_none() && hit.point.distance(DVec3::new(1.0, -2.0, height)) < 1e-3);
+    assert_eq!(hit.instance, Some(0));
 }
 
 #[test]
