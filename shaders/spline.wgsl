@@ -101,7 +101,7 @@ fn evaluate(face: Face, uv: vec2<f32>, origin: vec3<f32>) -> Jet {
     let size = face.degree + 1u;
     let net = face.first_net + (span.y * face.spans.x + span.x) * (size.x * size.y + 1u);
     // About the nearest corner a pole is exactly 0, so its surroundings keep all their digits.
-    let at = select(vec2(0u), face.degree, local > vec2(0.5));
+    let at = face.degree * vec2<u32>(local > vec2(0.5));
     let corner = numbers(net + 1u + at.y * size.x + at.x).xyz;
 
     var before = mat3x4<f32>();

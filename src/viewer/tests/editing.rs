@@ -3,7 +3,7 @@ use crate::Model;
 
 /// The corner that four faces of the teapot's body share, on the side that is seen.
 fn shared_corner(model: &Model) -> (usize, usize) {
-    model.control_points().find(|(_, point)| point.abs_diff_eq(DVec3::new(0.0, -2.0, 0.9), 1e-6)).unwrap().0
+    model.control_points(|_| true).find(|(_, point)| point.abs_diff_eq(DVec3::new(0.0, -2.0, 0.9), 1e-6)).unwrap().0
 }
 
 #[test]
@@ -24,7 +24,10 @@ fn the_surface_follows_a_dragged_point_and_its_seams_stay_shut() {
     viewer.send([button(from, PointerButton::Primary, false)]);
     viewer.settle();
     let edited = Model::clone(&viewer.state.document.model);
-    assert_eq!(edited.control_points().zip(original.control_points()).filter(|(a, b)| a != b).count(), 4);
+    assert_eq!(
+        edited.control_points(|_| true).zip(original.control_points(|_| true)).filter(|(a, b)| a != b).count(),
+        4
+    );
     assert_eq!(edited.free_edges(), original.free_edges());
     assert!(viewer.state.title().starts_with("*teapot"));
 

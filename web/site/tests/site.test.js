@@ -77,11 +77,28 @@ for (const [backend, webGpu] of [
       assert.ok(picture.width === 1024 - 252 && countPorcelain(picture) > 0.1 * picture.width * picture.height);
     });
 
+    test('a surface can be judged and measured', async () => {
+      for (const key of 'sssssljq') await viewer.page.keyboard.press(key);
+      await viewer.page.mouse.click(590, 350);
+      await viewer.page.mouse.move(520, 60);
+      await viewer.looksLike('tools');
+    });
+
     test('the GPU method refines where there are compute shaders, and gives way elsewhere', async () => {
       await viewer.page.keyboard.press('m');
       await viewer.titled(/^can.igs: uniform/);
       await viewer.page.keyboard.press('m');
       await viewer.titled(webGpu ? /^can.igs: gpu, .* within 0.5 px/ : /^can.igs: adaptive/);
+    });
+
+    test('curves can be drawn and saved', async () => {
+      await viewer.page.keyboard.press('g');
+      await viewer.titled(/^curves: 0 curves/);
+      for (const x of [400, 600, 800]) await viewer.page.mouse.click(x, x === 600 ? 100 : 300);
+      await viewer.titled(/^\*curves: 1 curve, 3 points/);
+      const [, text] = await viewer.download('Control+s', 'drawn.json');
+      assert.equal(JSON.parse(text).curves[0].points.length, 3);
+      await viewer.titled(/^drawn.json: 1 curve/);
     });
 
     test('it asked for nothing but its own files, and threw nothing', () => {
