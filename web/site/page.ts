@@ -53,13 +53,31 @@ async function openFiles(list: FileList | null | undefined): Promise<void> {
   if (names.length > 0) open(names, contents);
 }
 
+/**
+ * Where a browser only emulates a dense screen, it gives an element's device pixels as its CSS pixels. Without that
+ * property the viewer works them out, as it does in Safari.
+ */
+async function distrustEmulatedPixels(): Promise<void> {
+  const [entry] = await new Promise<ResizeObserverEntry[]>((resolve) => {
+    const observer = new ResizeObserver((entries) => {
+      observer.disconnect();
+      resolve(entries);
+    });
+    observer.observe(message);
+  });
+  const told = entry?.devicePixelContentBoxSize?.[0]?.inlineSize;
+  if (entry && told && Math.abs(told - entry.contentRect.width * devicePixelRatio) > 2) {
+    Reflect.deleteProperty(ResizeObserverEntry.prototype, 'devicePixelContentBoxSize');
+  }
+}
+
 async function main(): Promise<void> {
   if (!('WebAssembly' in globalThis)) throw new Error('this browser has no WebAssembly');
   const response = await fetch(new URL('viewer_bg.wasm', import.meta.url));
   if (!response.ok) throw new Error(`its program could not be loaded (${response.status})`);
   // Not as a stream, which needs the host to know the file's type.
   const module = await WebAssembly.compile(await response.arrayBuffer());
-  await init({ module_or_path: module });
+  await Promise.all([init({ module_or_path: module }), distrustEmulatedPixels()]);
 
   const workers = new Workers(module);
   const work = workers.start.bind(workers);

@@ -93,7 +93,10 @@ fn two_fingers_pan_and_zoom_but_do_not_orbit() {
     };
     viewer.send([Event::PointerMoved(middle), button(middle, PointerButton::Primary, true)]);
     viewer.send(fingers(egui::TouchPhase::Start, 0.0, 100.0));
+    viewer.time += 2.0;
     viewer.send([]);
+    viewer.send([]);
+    assert!(!viewer.shows("Isolate"), "resting fingers opened the menu");
     viewer.send(fingers(egui::TouchPhase::Move, 40.0, 100.0));
     assert!(viewer.place(before.target).distance(middle + vec2(40.0, 0.0)) < 0.5);
     viewer.send(fingers(egui::TouchPhase::Move, 40.0, 200.0));

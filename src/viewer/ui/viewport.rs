@@ -67,10 +67,15 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, is_covered: bool) {
         marks::paint(&painter, all.left_bottom() + vec2(40.0, -40.0), 1.0, triad(&camera));
     }
     let response = ui.interact(all, egui::Id::unique("panes"), Sense::CLICK);
-    if response.long_touched() {
-        state.release_for_menu();
+    // The first of two fingers may rest as long as a long touch does.
+    let is_touch = |event: &Event| matches!(event, Event::Touch { .. });
+    let has_second_finger = ui.input(|input| input.multi_touch().is_some() || input.events.iter().any(is_touch));
+    if !(response.long_touched() && (has_second_finger || state.gesture.is_none())) {
+        if response.long_touched() {
+            state.release_for_menu();
+        }
+        response.context_menu(|ui| menu::items(ui, state, IN_PICTURE));
     }
-    response.context_menu(|ui| menu::items(ui, state, IN_PICTURE));
     if let Some(view) = (count == 1 && all.width() >= ROOM_FOR_CUBE).then(|| cube::show(ui, all, &camera)).flatten() {
         state.run(Command::Look(view));
     }

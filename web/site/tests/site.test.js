@@ -5,7 +5,7 @@ import { PNG } from 'pngjs';
 
 import { launchChromium } from '../../tools/chromium.js';
 import { serve } from '../../tools/server.js';
-import { pathOf, Viewer } from './viewer.js';
+import { pathOf, shareThatDiffers, Viewer } from './viewer.js';
 
 const CAD = 'tests/cases/cad';
 
@@ -50,14 +50,19 @@ for (const [backend, webGpu] of [
       await viewer.drop(`${CAD}/assemblies/rig.step`);
       await viewer.titled(/^rig.step: adaptive/);
       await viewer.page.keyboard.press('x');
-      await viewer.page.mouse.click(520, 275);
+      await viewer.looksLike('section');
+      await viewer.page.mouse.click(430, 255);
       await viewer.page.mouse.move(520, 60);
       await viewer.looksLike('rig');
     });
 
-    test('a bad file is named and leaves the viewer working', async () => {
+    test('a bad file gets an error, and leaves the model', async () => {
       await viewer.drop('broken.step', 'ISO-10303-21;\nHEADER;\nENDSEC;\nDATA;\n#1=CARTESIAN_POINT(');
-      await viewer.looksLike('error');
+      const isRed = (data, at) => data[at] > 200 && data[at + 1] < 140 && data[at + 2] < 140;
+      const lastLine = ({ data, width }) => data.subarray(-4 * width * 22);
+      const complains = (found) => lastLine(found).some((_, at, data) => at % 4 === 0 && isRed(data, at));
+      await viewer.soon(complains, () => 'no error is shown');
+      await viewer.titled(/^rig.step: adaptive/);
     });
 
     test('files that are chosen together are one assembly', async () => {
@@ -74,7 +79,10 @@ for (const [backend, webGpu] of [
       const [, step] = await viewer.download('Control+s', 'can.step');
       assert.match(step.toString(), /^ISO-10303-21;.*MANIFOLD_SOLID_BREP.*END-ISO-10303-21;\s*$/s);
       const picture = PNG.sync.read((await viewer.download('F12'))[1]);
-      assert.ok(picture.width === 1024 - 252 && countPorcelain(picture) > 0.1 * picture.width * picture.height);
+      const pane = new PNG({ width: 1024 - 252, height: picture.height });
+      PNG.bitblt(PNG.sync.read(await viewer.page.screenshot()), pane, 252, 25, pane.width, pane.height, 0, 0);
+      // The cube and the axes are only on the screen.
+      assert.ok(shareThatDiffers(picture, pane) < 0.02);
     });
 
     test('a surface can be judged and measured', async () => {
