@@ -55,6 +55,18 @@ mod tessellate;
 mod viewer;
 mod work;
 
+// With `slim` the names of three crates stand for this one, which then has the items of that module.
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+extern crate self as chardetng;
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+extern crate self as encoding_rs;
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+extern crate self as rayon;
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+mod slim;
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+use slim::*;
+
 pub use diagnostic::{Code, Diagnostic};
 pub use error::Error;
 pub use formats::{MeshFormat, ModelFormat, Reader, Writer, Written, parse, read};

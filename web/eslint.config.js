@@ -11,5 +11,12 @@ export default defineConfig(
     files: ['js/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    // What a caller throws, or aborts with, is passed on as it is.
+    rules: {
+      '@typescript-eslint/prefer-promise-reject-errors': [
+        'error',
+        { allowThrowingAny: true, allowThrowingUnknown: true },
+      ],
+    },
   },
 );

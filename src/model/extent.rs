@@ -82,7 +82,7 @@ impl Part {
         let ends = Bounds::around(edges.iter().flat_map(|edge| edge.curve.ends()).map(|end| turn * end));
         let outer = edges.par_iter().with_min_len(64).filter(|edge| !ends.contains(&hull(edge.curve.points())));
         let boxes = outer.filter_map(|edge| Some(edge.curve.mapped(|point| turn * point).ok()?.bounds()));
-        let boundary = boxes.reduce(|| ends, Bounds::union);
+        let boundary = boxes.reduce_with(Bounds::union).map_or(ends, |all| all.union(ends));
 
         let of_subface = |subface: &Subface| {
             let face = &self.faces[subface.face.index()];
@@ -93,6 +93,6 @@ impl Part {
             }
             turned(face, turn).extend_bounds_where(boundary, subface.ranges, |uv| face.holds(uv))
         };
-        brep.subfaces.par_iter().map(of_subface).reduce(|| boundary, Bounds::union)
+        brep.subfaces.par_iter().map(of_subface).reduce_with(Bounds::union).map_or(boundary, |all| all.union(boundary))
     }
 }

@@ -165,7 +165,7 @@ fn lane_sums<S: Simd, const COORDINATES: usize>(
         let mut line = [simd.splat_f64s(-0.0); COORDINATES];
         for (point, &u) in row.iter().zip(along_u) {
             for c in 0..COORDINATES {
-                line[c] = simd.mul_add_e_f64s(u, simd.splat_f64s(point[c]), line[c]);
+                line[c] = simd.mul_add_e_f64s(u, simd.splat_f64s(point.as_ref()[c]), line[c]);
             }
         }
         for c in 0..COORDINATES {

@@ -1,7 +1,11 @@
 //! Writes NAME.js, NAME.d.ts and NAME_bg.wasm, as `wasm-bindgen --target web` would:
 //! `bindgen WASM FOLDER NAME [--resettable] [--keep-names]`.
 
+mod order;
+
 use std::error::Error;
+use std::fs;
+use std::path::Path;
 
 use wasm_bindgen_cli_support::Bindgen;
 
@@ -22,5 +26,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         .remove_name_section(!has("--keep-names"))
         .remove_producers_section(true)
         .generate(folder)?;
+    if !has("--keep-names") {
+        let module = Path::new(folder).join(format!("{name}_bg.wasm"));
+        fs::write(&module, order::for_gzip(&fs::read(&module)?)?)?;
+    }
     Ok(())
 }

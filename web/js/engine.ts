@@ -102,8 +102,8 @@ function call<T>(work: () => T, onProgress?: ProgressOptions['onProgress']): { r
     result = work();
     state = 'idle';
   } catch (thrown) {
-    state = 'idle';
     // Rust's own errors come as JSON. After anything else, its stack and heap are in no known state.
+    state = typeof thrown === 'string' ? 'idle' : 'spent';
     if (typeof thrown !== 'string') {
       replace();
       throw fromTrap(thrown, exchange.panic);
@@ -128,9 +128,10 @@ function replace(): void {
 }
 
 function fromTrap(cause: unknown, panic: string | undefined): LoftsmanError {
-  // Rust aborts without a panic only when an allocation fails.
-  const isOutOfMemory =
-    /capacity overflow/.test(panic ?? '') || (!panic && /unreachable|allocat|memory$/i.test(messageOf(cause)));
+  // Rust aborts without a panic only when an allocation fails; `Vec` and bytemuck also have panics for that.
+  const isOutOfMemory = panic
+    ? /capacity overflow|bytemuck.*allocation\.rs/.test(panic)
+    : /unreachable|allocat|out of memory/i.test(messageOf(cause));
   if (isOutOfMemory) {
     return new LoftsmanError('out-of-memory', 'out of memory; ask for a coarser mesh, or read a smaller file', {
       cause,

@@ -1,10 +1,10 @@
 /**
  * Why a call failed.
  *
- * - `format`: the file is not a whole model, or the output format cannot hold this one.
+ * - `format`: the file is not a whole model, or the output format cannot hold this mesh.
  * - `options`: an argument or an option makes no sense.
  * - `budget`: the limits call for far more triangles than `maxTriangles`.
- * - `empty`: there is nothing to mesh or to write.
+ * - `empty`: there is nothing to mesh.
  * - `out-of-memory`: the work needs more than WebAssembly could get.
  * - `load`: a file or the worker could not be fetched or started.
  * - `usage`: the call came before `init()` had finished, or from within `onProgress`.

@@ -31,7 +31,7 @@ export async function runInWorker(
   let abort = (): void => undefined;
   try {
     const start = typeof Worker === 'undefined' ? await nodeStarter() : startInBrowser;
-    return await new Promise<MeshData>((resolve, reject: (reason: unknown) => void) => {
+    return await new Promise<MeshData>((resolve, reject) => {
       signal.throwIfAborted();
       abort = () => {
         reject(signal.reason);
@@ -64,7 +64,7 @@ export async function runInWorker(
 
 /** Settles when the caller may start a worker. */
 function turn(signal: AbortSignal): Promise<void> {
-  return new Promise((resolve, reject: (reason: unknown) => void) => {
+  return new Promise((resolve, reject) => {
     signal.throwIfAborted();
     if (running < MOST_WORKERS) {
       running += 1;

@@ -2,26 +2,22 @@
 
 import { bytesOf } from './bytes.js';
 import * as core from './core.js';
-import { type Recipe, release, using, writing } from './engine.js';
+import { type Recipe, release, using } from './engine.js';
 import { LoftsmanError } from './error.js';
 import { Mesh } from './mesh.js';
-import { checked, converted, MESHING, oneOf, PROGRESS, READING, shown, WRITING } from './options.js';
+import { checked, MESHING, PROGRESS, READING, shown } from './options.js';
 import { type ListedNode, treeOf } from './tree.js';
 import type {
   Bytes,
   Diagnostic,
   Measures,
   MeshOptions,
-  ModelFormat,
   ProgressOptions,
   ReadOptions,
   SceneNode,
   Unit,
   Vector,
-  WriteOptions,
 } from './types.js';
-
-const FORMATS = oneOf('step', 'stp', 'iges', 'igs', 'obj', 'json', 'bpt');
 
 type Report = Pick<Model, 'unit' | 'up' | 'faceCount' | 'diagnostics'> & { nodes: ListedNode[] };
 
@@ -96,16 +92,6 @@ export class Model {
   /** The box, area, volume, centroid and inertia, from the exact surfaces. */
   measure(): Measures {
     return JSON.parse(using(this.#recipe, core.measureModel)) as Measures;
-  }
-
-  /**
-   * The exact surfaces as a file.
-   *
-   * @throws LoftsmanError If the format cannot hold this model.
-   */
-  write(format: ModelFormat, options?: WriteOptions): Uint8Array<ArrayBuffer> {
-    converted(format, FORMATS, "a model's format");
-    return writing(this.#recipe, () => core.writeModel(format), checked(options, WRITING, format));
   }
 
   /** Gives back the module's memory now, which is worth doing after a large file. The model still works. */

@@ -78,15 +78,13 @@ function shapeOf(part: Part): Shape {
 }
 
 function materialOf({ rgb: [red, green, blue], alpha }: Colour): MeshStandardMaterial {
-  const isClear = alpha < 1;
   // A sheet is seen from both sides.
-  const material = new MeshStandardMaterial({
-    roughness: 0.5,
-    side: DoubleSide,
-    opacity: alpha,
-    transparent: isClear,
-    depthWrite: !isClear,
-  });
+  const material = new MeshStandardMaterial({ roughness: 0.5, side: DoubleSide });
+  if (alpha < 1) {
+    // The offset keeps glass from flickering where it lies on another part.
+    const offset = { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 };
+    material.setValues({ opacity: alpha, transparent: true, depthWrite: false, ...offset });
+  }
   material.color.setRGB(red / 255, green / 255, blue / 255, SRGBColorSpace);
   return material;
 }

@@ -8,9 +8,6 @@ export type Unit = 'mm' | 'cm' | 'm' | 'in' | 'ft';
 /** A format that holds triangles. */
 export type MeshFormat = 'glb' | 'stl' | 'obj' | 'ply' | '3mf';
 
-/** A format that holds the exact surfaces. */
-export type ModelFormat = 'step' | 'stp' | 'iges' | 'igs' | 'obj' | 'json' | 'bpt';
-
 /** The bytes of a file. */
 export type Bytes = ArrayBufferLike | ArrayBufferView;
 

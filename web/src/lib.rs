@@ -11,8 +11,8 @@ mod rounding;
 
 use std::cell::RefCell;
 
-use loftsman::{Code, Error, Mesh, MeshFormat, Model, ModelFormat, Writer};
-use serde_json::{Value, json};
+use loftsman::{Code, Error, Mesh, MeshFormat, Model, Writer};
+use serde_json::json;
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::failure::Failure;
@@ -107,17 +107,6 @@ pub fn write_mesh(ending: &str, options: &str) -> Result<Vec<u8>, Failure> {
             said.push(report::remark(Code::AssumedUnit, "the model has no unit and 3MF needs one, so it says mm"));
         }
         host::diagnose(&json!(said).to_string());
-        Ok(bytes)
-    })
-}
-
-/// The exact model as a file with this ending.
-#[wasm_bindgen(js_name = writeModel)]
-pub fn write_model(ending: &str) -> Result<Vec<u8>, Failure> {
-    let (format, mut bytes) = (ModelFormat::of(format!("model.{ending}"))?, Vec::new());
-    with_model(|model| {
-        model.write_to(format, &mut bytes)?;
-        host::diagnose(&Value::from_iter(format.diagnostics(model).iter().map(report::diagnostic)).to_string());
         Ok(bytes)
     })
 }

@@ -53,7 +53,7 @@ pub fn mesh(model: &Model, mesh: &Mesh) -> Value {
     report
 }
 
-pub fn diagnostic(diagnostic: &Diagnostic) -> Value {
+fn diagnostic(diagnostic: &Diagnostic) -> Value {
     let Diagnostic { code, file, line, part, face, entity, .. } = diagnostic;
     let mut report = remark(*code, &diagnostic.to_string());
     let places = [

@@ -89,20 +89,14 @@ test('after running out of memory, what was made before still works', () => {
   assert.equal(runNode(script, ['--wasm-max-mem-pages=1024']), `true out-of-memory\n${84 + 8 * 50} 18\n`.repeat(2));
 });
 
-test("after the engine's stack runs out in the middle of the work, the module works on", () => {
-  const [bytes, codes] = [bytesOf(PINS), new Set()];
-  const before = read(bytes).tessellate().toGlb();
-  // From the deepest frame upward, until there is room.
-  const dive = () => {
-    try {
-      return dive();
-    } catch (error) {
-      codes.add(error.code);
-      return read(bytes).tessellate();
-    }
-  };
-  assert.deepEqual(dive().toGlb(), before);
-  assert.ok(codes.has('internal') || codes.has('out-of-memory'));
+test('after a fault in the middle of the work, the module works on', (context) => {
+  const model = read(bytesOf(PINS));
+  const before = model.tessellate().toGlb();
+  // The clock is read from within Rust's frames, and this throw goes through them as a trap would.
+  const clock = context.mock.method(Date, 'now', () => assert.fail('no clock'));
+  assert.throws(() => model.tessellate({ onProgress() {} }), { code: 'internal', message: /no clock/ });
+  clock.mock.restore();
+  assert.deepEqual(model.tessellate().toGlb(), before);
 });
 
 test('read before init is refused, and init can be tried again', () => {

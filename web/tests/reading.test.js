@@ -87,6 +87,43 @@ test('every STEP, IGES and Rhino file of the tests is meshed with no name given'
   }
 });
 
+test('names are read in the code page that they look like, and a diagnostic names it', () => {
+  const file = bytesOf('cad/assemblies/code_page_name.step');
+  assert.equal(read(file).tessellate().parts[0].name, 'Болт');
+  const escaped = String.raw`\PE\\S\1\S\^\S\[\S\b`;
+  const [before, after] = [
+    file.subarray(0, file.lastIndexOf(escaped)),
+    file.subarray(file.lastIndexOf(escaped) + escaped.length),
+  ];
+  // The bytes are from Python's codecs.
+  const names = [
+    ['Gehäuse größe', 'iso-8859-1', '476568e4757365206772f6df65'],
+    ['Œil Ø5', 'iso-8859-1', '8c696c20d835'],
+    ['Корпус насоса', 'windows-1251', 'caeef0eff3f120ede0f1eef1e0'],
+    ['КРЫШКА', 'windows-1251', 'cad0dbd8cac0'],
+    ['ボルトの表', 'Shift_JIS', '837b838b836782cc955c'],
+    ['六角ボルト', 'EUC-JP', 'cfbbb3d1a5dca5eba5c8'],
+    ['육각 볼트', 'EUC-KR', 'c0b0b0a220babcc6ae'],
+    ['螺栓', 'GBK', 'c2ddcba8'],
+    ['齒輪箱蓋板', 'Big5', 'bea6bdfcbd63bb5caa4f'],
+  ];
+  for (const [name, page, hex] of names) {
+    const { parts, diagnostics } = read(Buffer.concat([before, Buffer.from(hex, 'hex'), after])).tessellate();
+    assert.equal(parts[0].name, name);
+    assert.ok(
+      diagnostics.some(({ code, message }) => code === 'assumed' && message.endsWith(page)),
+      page,
+    );
+  }
+});
+
+test('text may be UTF-16', () => {
+  const little = Buffer.from(`\ufeff${bytesOf(PINS).toString().replaceAll('Stift', '𝛑')}`, 'utf16le');
+  for (const bytes of [little, Buffer.from(little).swap16(), little.subarray(2)]) {
+    assert.match(read(bytes).tessellate().parts[0].name, /^𝛑 /);
+  }
+});
+
 test('bytes may come in any buffer or view, and packed', () => {
   const file = bytesOf(PINS);
   const padded = Uint8Array.from([0, 0, 0, ...file, 0]);
@@ -109,7 +146,7 @@ test('each limit reaches the mesher', () => {
   assert.ok(Math.max(...sphere.tessellate({ tolerance: 0.01, offSurface: true }).positions) > 1.001);
   assert.equal(read('patch').tessellate({ segments: 5 }).triangleCount, 50);
   assert.ok(Number.isInteger(Math.sqrt(read('patch').tessellate({ method: 'uniform' }).triangleCount / 2)));
-  for (const lengths of sides(read(bytesOf(PINS)).tessellate({ tolerance: 0.2, minAngle: 20 }))) {
+  for (const lengths of sides(read('bspline').tessellate({ tolerance: 0.01, minAngle: 20 }))) {
     const [a, b, c] = lengths.sort((first, second) => first - second);
     assert.ok((b * b + c * c - a * a) / (2 * b * c) <= Math.cos((19.99 * Math.PI) / 180));
   }

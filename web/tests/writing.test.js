@@ -40,13 +40,13 @@ test('STL, PLY and OBJ hold the volume of the pins, for three.js and for read', 
   const files = [
     [mesh.write('stl'), stl],
     [mesh.write('stl', { ascii: true }), stl],
-    [mesh.write('ply'), (bytes) => [new PLYLoader().parse(bytes.buffer).toNonIndexed()]],
+    [mesh.write('ply'), (bytes) => [new PLYLoader().parse(bytes.buffer)]],
     [mesh.write('obj'), (bytes) => new OBJLoader().parse(text(bytes)).children.map(({ geometry }) => geometry)],
   ];
   assert.match(text(files[1][0]), /^solid /);
   for (const [bytes, parse] of files) {
-    const volumes = parse(bytes).map(({ attributes: { position } }) =>
-      volumeOf({ positions: position.array, triangles: [...Array(position.count).keys()] }),
+    const volumes = parse(bytes).map(({ attributes: { position }, index }) =>
+      volumeOf({ positions: position.array, triangles: index?.array ?? [...Array(position.count).keys()] }),
     );
     assertNear(volumes.reduce((sum, volume) => sum + volume) / PINS_VOLUME, 0.999, 0.001);
     assertNear(volumeOf(read(bytes).tessellate()) / PINS_VOLUME, 0.999, 0.001);
@@ -60,15 +60,6 @@ test('3MF holds the part once, with the unit', () => {
   assert.equal(model.match(/<triangle /g).length, mesh.triangleCount / 2);
 });
 
-test('the exact formats keep the area of a sphere, and the teapot its 32 patches', () => {
-  const [sphere, quiet] = [read(bytesOf('sphere.obj')), { onDiagnostic() {} }];
-  for (const format of ['step', 'iges', 'obj', 'json']) {
-    assertNear(read(sphere.write(format, quiet)).measure().area, 4 * Math.PI, 1e-5);
-  }
-  assert.equal(read(read('teapot').write('bpt')).faceCount, 32);
-  assert.throws(() => sphere.write('bpt'), { code: 'format', message: /cannot hold/ });
-});
-
 test('what a format loses goes to the listener, or else to the console', (context) => {
   const codes = [];
   const listening = { onDiagnostic: ({ code }) => codes.push(code) };
@@ -76,6 +67,6 @@ test('what a format loses goes to the listener, or else to the console', (contex
   for (const format of ['ply', 'stl', '3mf']) far.write(format, listening);
   assert.deepEqual(codes, ['rounding', 'assumed-unit']);
   const warn = context.mock.method(console, 'warn', () => {});
-  read('teapot').write('step');
+  read('patch').tessellate().write('3mf');
   assert.match(warn.mock.calls[0].arguments.join(), /unit/);
 });

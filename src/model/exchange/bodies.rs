@@ -88,7 +88,10 @@ impl Part {
             edge.uses.iter().flat_map(off_face).chain(at_ends).fold(0.0, f64::max)
         });
         let shortest = brep.edges.iter().map(|edge| edge.curve.control_bounds().diagonal()).fold(size, f64::min);
-        gaps.reduce(|| 0.0, f64::max).min(SHARE_OF_EDGE * shortest).clamp(ACCURACY[0] * size, ACCURACY[1] * size)
+        gaps.reduce_with(f64::max)
+            .unwrap_or(0.0)
+            .min(SHARE_OF_EDGE * shortest)
+            .clamp(ACCURACY[0] * size, ACCURACY[1] * size)
     }
 }
 

@@ -1,7 +1,5 @@
 //! One subface's uniform mesh, whether it is a plain grid or a trimmed one.
 
-use rayon::iter::Either;
-
 use super::grid::Grid;
 use super::trimmed::{self, TrimDivisions};
 use crate::tessellate::Job;
@@ -32,12 +30,13 @@ impl<'a> Cells<'a> {
     }
 
     pub fn samples(&self) -> impl Iterator<Item = [SurfacePoint; 3]> + Clone + '_ {
-        match self {
-            Self::Whole(grid) => Either::Left(grid.samples()),
-            Self::Trimmed(gridded) => Either::Right(gridded.iter().flat_map(|gridded| {
-                gridded.triangles.iter().map(|triangle| triangle.map(|vertex| gridded.samples[vertex as usize]))
-            })),
-        }
+        let (whole, trimmed) = match self {
+            Self::Whole(grid) => (Some(grid.samples()), None),
+            Self::Trimmed(gridded) => (None, gridded.as_ref()),
+        };
+        whole.into_iter().flatten().chain(trimmed.into_iter().flat_map(|gridded| {
+            gridded.triangles.iter().map(|triangle| triangle.map(|vertex| gridded.samples[vertex as usize]))
+        }))
     }
 
     pub fn is_pinched(&self) -> bool {
