@@ -48,6 +48,7 @@ mod progress;
 #[cfg(feature = "render")]
 pub mod render;
 mod scene;
+mod sorting;
 mod space;
 pub mod spline;
 mod tessellate;

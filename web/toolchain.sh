@@ -56,14 +56,18 @@ wasm_cargo() (
 # crate_to_wasm CRATE FOLDER NAME [FLAG...] writes NAME.js, NAME.d.ts and NAME_bg.wasm, as `wasm-bindgen --target web`
 # would. The flags are those of bindgen/bindgen.rs, and $LOFTSMAN_WASM_PROFILE may name another Cargo profile.
 crate_to_wasm() {
-  local crate=$1 folder=$2 name=$3 profile=${LOFTSMAN_WASM_PROFILE:-web}
+  local crate=$1 folder=$2 name=$3 profile=${LOFTSMAN_WASM_PROFILE:-web} status=0
   # The stack is twice that of a native thread. Panics name their files, but not the builder's home.
   local flags=(-Ctarget-feature=+simd128 -Clink-arg=-zstack-size=4194304
                "--remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}/registry/src=")
   mkdir -p "$folder"
   folder=$(cd "$folder" && pwd)
+  # The crate is one unit of code, which leaves a core free for the tool.
+  local tool=(--locked --quiet --package loftsman-bindgen --example bindgen --profile tool)
+  RUSTC_WORKSPACE_WRAPPER='' wasm_cargo build "${tool[@]}" &
   CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") \
-    wasm_cargo build --locked --package "$crate" --lib --target $wasm_target --profile "$profile"
-  wasm_cargo run --locked --package loftsman-bindgen --example bindgen --profile tool -- \
+    wasm_cargo build --locked --package "$crate" --lib --target $wasm_target --profile "$profile" || status=$?
+  wait $! && [[ $status == 0 ]] || return 1
+  RUSTC_WORKSPACE_WRAPPER='' wasm_cargo run "${tool[@]}" -- \
     "$target/wasm/$wasm_target/${profile/#dev/debug}/${crate//-/_}.wasm" "$folder" "$name" "${@:4}"
 }

@@ -8,6 +8,7 @@ use super::folder::{self, Archive, Disk, Folder, Place};
 use super::text::Fault;
 use super::{bytes, detect, foreign};
 use crate::progress::{Phase, Progress};
+use crate::sorting::Sort;
 use crate::{Error, Model, Unit};
 
 /// How a file is read. [`read`] and [`parse`] use the default.
@@ -135,7 +136,7 @@ impl Reader {
 fn together(files: Vec<(Place, u64)>, read: impl Fn(usize, &Place) -> Result<Found, Error>) -> Result<Model, Error> {
     // An assembly is smaller than its parts, which are then seldom read twice.
     let mut order: Vec<_> = (0..files.len()).collect();
-    order.sort_by_key(|&index| files[index].1);
+    order.order_by_key(|&index| files[index].1);
     let (mut models, mut parts) = (Vec::new(), rustc_hash::FxHashSet::default());
     for index in order {
         if !parts.contains(&files[index].0) {
@@ -147,7 +148,7 @@ fn together(files: Vec<(Place, u64)>, read: impl Fn(usize, &Place) -> Result<Fou
         }
     }
     models.retain(|(index, _)| !parts.contains(&files[*index].0));
-    models.sort_by_key(|(index, _)| *index);
+    models.order_by_key(|(index, _)| *index);
     let join = |all: Result<Model, Error>, next: Result<Model, Error>| {
         let mut all = all?;
         all.append(next?);

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Triangles;
+use crate::sorting::Sort;
 use crate::space::position_key;
 
 /// The cosine of the least angle that shows as a line: 5°.
@@ -41,7 +42,7 @@ impl Triangles {
         let key = |vertex: u32| position_key(self.positions[vertex as usize]);
         let mut by_place = FxHashMap::<_, SmallVec<[_; 2]>>::default();
         for (mut ends, triangle) in self.unpaired_sides() {
-            ends.sort_by_key(|&vertex| key(vertex));
+            ends.order_by_key(|&vertex| key(vertex));
             by_place.entry(ends.map(key)).or_default().push((self.face_of(triangle), ends));
         }
 

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::brep::Subface;
 use super::{Face, Model, Part};
+use crate::sorting::Sort;
 use crate::space::Bounds;
 use crate::spline::{Curve, Surface};
 
@@ -30,7 +31,7 @@ impl Model {
         let (mut known, mut turned) = (Bounds::EMPTY, FxHashMap::default());
         for side in 0..6 {
             let reach = |bounds: &Bounds| if side < 3 { bounds.max[side] } else { -bounds.min[side - 3] };
-            outer.sort_by(|a, b| reach(&b.0).total_cmp(&reach(&a.0)));
+            outer.order_by(|a, b| reach(&b.0).total_cmp(&reach(&a.0)));
             for (hull, instance) in &outer {
                 if reach(hull) <= reach(&known) {
                     break;

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::brep::{Brep, Coedge, Edge, EdgeId, Pcurve, Side, Subface, TrimCurve, VertexId};
 use super::face::Face;
+use crate::sorting::Sort;
 use crate::spline::Surface;
 
 /// A line within this share of a tile of a knot moves onto it, or it would leave a sliver of a span.
@@ -121,7 +122,7 @@ impl Brep {
                     });
                 }
             }
-            crossings[first..].sort_by(|a, b| a.t.total_cmp(&b.t));
+            crossings[first..].order_by(|a, b| a.t.total_cmp(&b.t));
             let [low, high] = coedge.edge.map_or(sorted(coedge.run), |edge| self.edges[edge.index()].range);
             let stops: Vec<_> =
                 [low].into_iter().chain(crossings[first..].iter().map(|at| at.t)).chain([high]).collect();
@@ -240,7 +241,7 @@ impl Brep {
             let poles = Side::ALL.map(|side| subface.poles[side as usize] && is_outer(side));
             let is_trimmed = boundary.iter().any(|coedge| coedge.side().is_none());
             if !is_trimmed {
-                boundary.sort_by(|a, b| Pcurve::order((&a.pcurve, a.run), (&b.pcurve, b.run)));
+                boundary.order_by(|a, b| Pcurve::order((&a.pcurve, a.run), (&b.pcurve, b.run)));
             }
             self.subfaces.push(Subface { ranges, boundary, is_trimmed, poles, ..*subface });
         }
@@ -310,7 +311,7 @@ fn segments(lines: &[Vec<f64>; 2], crossings: &[Crossing]) -> Option<Vec<(usize,
     {
         let along = 1 - axis;
         let mut on_line: Vec<_> = crossings.iter().filter(|at| at.axis == axis && at.uv[axis] == line).collect();
-        on_line.sort_by(|a, b| a.uv[along].total_cmp(&b.uv[along]));
+        on_line.order_by(|a, b| a.uv[along].total_cmp(&b.uv[along]));
         let (pairs, []) = on_line.as_chunks::<2>() else { return None };
         for [from, to] in pairs {
             (from.enters && !to.enters && from.uv[along] < to.uv[along]).then_some(())?;

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::Bounds;
+use crate::sorting::Sort;
 
 /// Points within this share of their extent of a plane lie in it.
 const THICKNESS: f64 = 1e-9;
@@ -47,8 +48,9 @@ pub(crate) fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
 /// The corners by their indices, anticlockwise from the least, by Andrew's monotone chain.
 pub(crate) fn convex_hull(points: &[DVec2]) -> Vec<usize> {
     let mut order: Vec<_> = (0..points.len()).collect();
-    order
-        .sort_by(|&a, &b| points[a].to_array().partial_cmp(&points[b].to_array()).unwrap_or(std::cmp::Ordering::Equal));
+    order.order_by(|&a, &b| {
+        points[a].to_array().partial_cmp(&points[b].to_array()).unwrap_or(std::cmp::Ordering::Equal)
+    });
     order.dedup_by_key(|index| points[*index]);
     if order.len() < 3 {
         return order;

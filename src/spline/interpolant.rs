@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::control::Control;
 use super::{Curve, Local, SplineError};
+use crate::sorting::Sort;
 
 /// A Bézier form that misses a point by more than this share of their extent is refused.
 const BEZIER_PRECISION: f64 = 1e-6;
@@ -56,7 +57,7 @@ impl Interpolant {
             }
         };
         let mut order: Vec<_> = (0..count).collect();
-        order.sort_by(|&a, &b| (parameters[a] + 0.0).total_cmp(&(parameters[b] + 0.0)));
+        order.order_by(|&a, &b| (parameters[a] + 0.0).total_cmp(&(parameters[b] + 0.0)));
         match order.windows(2).find(|pair| parameters[pair[0]] == parameters[pair[1]]) {
             Some(pair) => {
                 Err(SplineError::RepeatedParameter { points: [pair[0], pair[1]], parameter: parameters[pair[0]] })

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::projection::best_step;
 use super::{Patch, Surface};
+use crate::sorting::Sort;
 use crate::space::{Bounds, BoxTree};
 
 const NEWTON_STEPS: usize = 30;
@@ -100,7 +101,7 @@ impl Inverse {
             beside.into_iter().flatten().filter_map(|other| distances.get(other)).all(|&other| other >= distances[k])
         };
         let mut least: Vec<_> = (0..distances.len()).filter(is_least).collect();
-        least.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+        least.order_by(|&a, &b| distances[a].total_cmp(&distances[b]));
         least.into_iter().take(4).map(move |k| low + width * place(k))
     }
 

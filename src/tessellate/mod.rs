@@ -38,6 +38,7 @@ use self::forecast::Forecast;
 use self::job::{Job, PartMesh};
 use self::limits::Limits;
 use crate::mesh::{Mesh, Method, Obstacle};
+use crate::sorting::Sort;
 use crate::{Error, Model, Progress};
 
 /// Vertices and half-edges are counted in 32 bits.
@@ -120,7 +121,7 @@ fn by_curvature(jobs: &mut [Job], options: &Options, limits: &Limits) -> Result<
     }
     // The largest parts go first, so that no thread is left alone with one at the end.
     let mut order: Vec<_> = (0..jobs.len()).collect();
-    order.sort_by(|&a, &b| of_parts[b].total_cmp(&of_parts[a]));
+    order.order_by(|&a, &b| of_parts[b].total_cmp(&of_parts[a]));
     within_budget(options, limits, expected, of_parts.iter().sum(), |limits, factor, budget| {
         let mesh = |&index: &usize| {
             let expected: Vec<_> = forecasts[index].iter().map(|forecast| forecast.triangles / factor).collect();
@@ -129,7 +130,7 @@ fn by_curvature(jobs: &mut [Job], options: &Options, limits: &Limits) -> Result<
             budget.count(repeats * mesh.triangles.triangles.len()).map(|()| (index, mesh))
         };
         let mut parts = order.iter().par_bridge().map(mesh).collect::<Result<Vec<_>, _>>()?;
-        parts.sort_by_key(|(index, _)| *index);
+        parts.order_by_key(|(index, _)| *index);
         Ok(parts.into_iter().map(|(_, mesh)| mesh).collect::<Vec<_>>().into())
     })
 }

@@ -29,10 +29,13 @@ if (!file || !tolerance) throw new Error('usage: node large.js FILE TOLERANCE');
 const bytes = repeated(readFileSync(file, 'utf8'));
 await init();
 for (let round = 0; round < ROUNDS; round++) {
-  const started = performance.now();
+  const started = process.cpuUsage();
   const mesh = read(bytes).tessellate({ tolerance: Number(tolerance) });
-  const seconds = ((performance.now() - started) / 1000).toFixed(2);
+  const { user, system } = process.cpuUsage(started);
+  const seconds = ((user + system) / 1e6).toFixed(2);
   const peak = (process.resourceUsage().maxRSS / 1024).toFixed(0);
   const outcome = `${mesh.triangleCount} triangles, limits ${mesh.limitsMet ? 'met' : 'missed'}`;
-  console.log(`${(bytes.length / 1e6).toFixed(1)} MB: ${outcome}, ${seconds} s, the process's peak ${peak} MiB`);
+  console.log(
+    `${(bytes.length / 1e6).toFixed(1)} MB: ${outcome}, ${seconds} s of processor time, the process's peak ${peak} MiB`,
+  );
 }

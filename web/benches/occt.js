@@ -2,6 +2,7 @@
  * Times the package and occt-import-js from the bytes of a CAD file to its arrays, in turns: occt.js TABLE FOLDER.
  *
  * TABLE is tab-separated, with the columns `file` and `tolerance_mm` first. Each time is the least of the rounds.
+ * It is processor time, since on a busy machine the clock favours whichever is shorter.
  */
 
 import { readdirSync, readFileSync } from 'node:fs';
@@ -35,9 +36,10 @@ function theirs({ file, bytes, tolerance }) {
 
 /** @type {(mesher: (job: Job) => number, job: Job) => { time: number, triangles: number }} */
 function timed(mesher, job) {
-  const started = performance.now();
+  const started = process.cpuUsage();
   const triangles = mesher(job);
-  return { time: performance.now() - started, triangles };
+  const { user, system } = process.cpuUsage(started);
+  return { time: (user + system) / 1000, triangles };
 }
 
 /** @type {(ratios: number[]) => string} */
@@ -50,7 +52,7 @@ function summary(ratios) {
 /** @type {(place: string) => string} */
 function gzipped(place) {
   const names = readdirSync(place).filter((name) => /\.(js|wasm)$/.test(name));
-  const bytes = names.reduce((sum, name) => sum + gzipSync(readFileSync(join(place, name)), { level: 9 }).length, 0);
+  const bytes = names.reduce((sum, name) => sum + gzipSync(readFileSync(join(place, name))).length, 0);
   return `${(bytes / 1000).toFixed(0)} kB`;
 }
 

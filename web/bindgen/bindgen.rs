@@ -1,6 +1,7 @@
 //! Writes NAME.js, NAME.d.ts and NAME_bg.wasm, as `wasm-bindgen --target web` would:
 //! `bindgen WASM FOLDER NAME [--resettable] [--keep-names]`.
 
+mod locals;
 mod order;
 
 use std::error::Error;

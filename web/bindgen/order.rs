@@ -8,6 +8,8 @@ use wasm_encoder::reencode::{self, Reencode};
 use wasm_encoder::{CodeSection, FunctionSection, Module};
 use wasmparser::{CodeSectionReader, CustomSectionReader, FunctionSectionReader, Parser, Payload, TypeRef};
 
+use crate::locals;
+
 /// Functions are compared by the runs of so many bytes that they share, of which one in four is looked at.
 const RUN: usize = 8;
 
@@ -19,11 +21,21 @@ const FADING: f64 = 0.6;
 
 /// The same module with its functions in another order, and without their names.
 pub fn for_gzip(wasm: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
-    let (mut imported, mut bodies) = (0, Vec::new());
+    let (mut imported, mut bodies, mut arities, mut parameters) = (0, Vec::new(), Vec::new(), Vec::new());
     for payload in Parser::new(0).parse_all(wasm) {
         match payload? {
             Payload::ImportSection(imports) => {
                 imported = imports.into_imports().flatten().filter(|item| matches!(item.ty, TypeRef::Func(_))).count();
+            }
+            Payload::TypeSection(types) => {
+                for kind in types.into_iter_err_on_gc_types() {
+                    arities.push(kind?.params().len());
+                }
+            }
+            Payload::FunctionSection(functions) => {
+                for kind in functions {
+                    parameters.push(arities[kind? as usize]);
+                }
             }
             Payload::CodeSectionEntry(body) => bodies.push(body.as_bytes()),
             _ => {}
@@ -35,7 +47,7 @@ pub fn for_gzip(wasm: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
         numbers[imported + old] = u32::try_from(imported + new)?;
     }
     let mut module = Module::new();
-    Renumbering { order, numbers }.parse_core_module(&mut module, Parser::new(0), wasm)?;
+    Renumbering { order, numbers, parameters }.parse_core_module(&mut module, Parser::new(0), wasm)?;
     Ok(module.finish())
 }
 
@@ -73,6 +85,8 @@ struct Renumbering {
     order: Vec<usize>,
     /// The new index of each function, imports included.
     numbers: Vec<u32>,
+    /// How many each body has, by its old place.
+    parameters: Vec<usize>,
 }
 
 impl Reencode for Renumbering {
@@ -94,7 +108,11 @@ impl Reencode for Renumbering {
 
     fn parse_code_section(&mut self, out: &mut CodeSection, section: CodeSectionReader) -> Result<(), reencode::Error> {
         let bodies = section.into_iter().collect::<Result<Vec<_>, _>>()?;
-        self.order.clone().into_iter().try_for_each(|old| self.parse_function_body(out, bodies[old].clone()))
+        for old in self.order.clone() {
+            let parameters = self.parameters[old];
+            out.function(&locals::by_use(self, &bodies[old], parameters)?);
+        }
+        Ok(())
     }
 
     fn parse_custom_section(&mut self, _: &mut Module, _: CustomSectionReader) -> Result<(), reencode::Error> {

@@ -130,7 +130,7 @@ function replace(): void {
 function fromTrap(cause: unknown, panic: string | undefined): LoftsmanError {
   // Rust aborts without a panic only when an allocation fails; `Vec` and bytemuck also have panics for that.
   const isOutOfMemory = panic
-    ? /capacity overflow|bytemuck.*allocation\.rs/.test(panic)
+    ? /capacity overflow|`Err` value: \(\)/.test(panic)
     : /unreachable|allocat|out of memory/i.test(messageOf(cause));
   if (isOutOfMemory) {
     return new LoftsmanError('out-of-memory', 'out of memory; ask for a coarser mesh, or read a smaller file', {

@@ -16,6 +16,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::model::Part;
 use crate::progress::{Phase, Progress};
 use crate::scene::{Colour, Node, Unit};
+use crate::sorting::Sort;
 use crate::{Face, Model, Reader};
 
 /// How deep entities may refer to others of their kind: assemblies, curves of curves, or transforms.
@@ -250,7 +251,7 @@ impl Assembly {
 
 /// One of those that say the same, with how many more there are.
 pub(super) fn first_of_each(mut all: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    all.sort_by(|a, b| a.detail.cmp(&b.detail));
+    all.order_by(|a, b| a.detail.cmp(&b.detail));
     let first = |same: &[Diagnostic]| match same.len() - 1 {
         0 => same[0].clone(),
         more => Diagnostic { detail: format!("{} (and {more} more like it)", same[0].detail), ..same[0].clone() },

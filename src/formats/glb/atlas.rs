@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use crate::Triangles;
+use crate::sorting::Sort;
 
 /// The room round each face, as a share of the side of a middling one.
 const MARGIN: f64 = 0.05;
@@ -58,7 +59,7 @@ pub(super) fn texture_coordinates(part: &Triangles) -> Option<Vec<DVec2>> {
     for &vertex in part.triangles[part.polygon_triangles()].as_flattened() {
         uvs[vertex as usize] = part.uvs[vertex as usize].with_y(1.0 - part.uvs[vertex as usize].y);
     }
-    islands.sort_by(|a, b| b.size.y.total_cmp(&a.size.y));
+    islands.order_by(|a, b| b.size.y.total_cmp(&a.size.y));
     let (corners, side) = shelved(&islands);
     for (island, corner) in islands.iter().zip(corners) {
         for &vertex in part.triangles[part.triangles_of(island.face..island.face + 1)].as_flattened() {

@@ -18,6 +18,7 @@ use self::polygons::Polygons;
 use super::text::{self, Fault, Word, quoted};
 use crate::Model;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::sorting::Sort;
 use crate::spline::MAX_COORDINATE;
 
 /// So many kinds of unread statement are named.
@@ -98,7 +99,7 @@ pub(super) fn read(text: &str) -> Result<Model, Fault> {
         model.restore_shells(text.lines().filter_map(|line| line.strip_prefix(SHELL)));
     }
     let mut left_out: Vec<_> = left_out.into_iter().collect();
-    left_out.sort_by_key(|(_, (line, _))| *line);
+    left_out.order_by_key(|(_, (line, _))| *line);
     for (name, (line, count)) in left_out.iter().take(MOST_NAMED) {
         let more = if *count > 1 { format!(", here and on {} more lines", count - 1) } else { String::new() };
         model

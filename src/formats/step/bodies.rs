@@ -16,6 +16,7 @@ use crate::formats::assembly::{self, Body, Product};
 use crate::formats::left_out::{LeftOut, Unused};
 use crate::model::{Builder, DraftFace, ShellKind};
 use crate::scene::{Colour, Looks};
+use crate::sorting::Sort;
 
 /// One shell of an item, or all of an item that is ready-made triangles.
 struct Piece {
@@ -156,7 +157,7 @@ impl<'f, 'a> Bodies<'f, 'a> {
                 doubles.extend((is_double && !is_twin).then_some(item));
                 !is_double && !is_twin
             });
-            product.bodies.sort_by_key(|&piece| {
+            product.bodies.order_by_key(|&piece| {
                 self.pieces[piece].is_hidden && self.pieces[piece].kind() == Some(ShellKind::Open)
             });
             let groups = product.bodies.chunk_by(|&a, &b| self.pieces[a].goes_on_with(&self.pieces[b]));

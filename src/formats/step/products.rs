@@ -20,6 +20,7 @@ use crate::formats::assembly::{
 };
 use crate::formats::folder::{CAD_ENDINGS, PACKED_ENDINGS, has_ending};
 use crate::formats::left_out::Unused;
+use crate::sorting::Sort;
 
 /// The fields that lead from a shape's definition to its product's: by a property, an aspect and the product's shape.
 const WAYS_FROM_ASPECT: [&[usize]; 2] = [&[0, 2, 2, 2], &[0, 2, 2]];
@@ -380,7 +381,7 @@ impl<'f, 'a> Products<'f, 'a> {
             }
         }
         for (product, mut paths) in paths {
-            paths.sort_by_key(|path| !may_hold_shape(path));
+            paths.order_by_key(|path| !may_hold_shape(path));
             paths.truncate(paths.iter().filter(|path| may_hold_shape(path)).count().max(1));
             self.assembly.references.push(Reference { product, paths, member: None });
         }

@@ -9,6 +9,7 @@ use super::geometry::{Reader, spline};
 use super::style::Styles;
 use crate::model::{Builder, CurveGeometry, DraftFace, OrientedEdge, ShellKind, Support, SurfaceGeometry};
 use crate::scene::{Colour, Looks};
+use crate::sorting::Sort;
 use crate::spline::{Curve, Fit};
 
 /// A face, whether it is turned over, and the colour of its shell.
@@ -108,7 +109,7 @@ impl Reader<'_, '_> {
             };
             Ok(ShellFaces { faces, kind, id: Some(shell) })
         };
-        members.sort_by_key(|&shell| Some(shell) != outer);
+        members.order_by_key(|&shell| Some(shell) != outer);
         Some(members.into_iter().map(shell_faces).collect())
     }
 

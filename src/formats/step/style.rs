@@ -6,6 +6,7 @@ use super::entity::Entity;
 use super::syntax::File;
 use super::usages::{self, USE_IN_ASSEMBLY};
 use crate::scene::Colour;
+use crate::sorting::Sort;
 
 /// A surface's colour is found within so many entities of its styled item, and a context within as many of itself.
 const MOST_VISITS: usize = 64;
@@ -101,7 +102,7 @@ fn uses_of(file: &File, context: u64) -> Vec<u64> {
 fn of_assignment(file: &File, assignment: u64) -> Option<Colour> {
     let mut styles: Vec<_> =
         file.entity(assignment).ok()?.members(0).into_iter().flat_map(|id| file.entity(id)).collect();
-    styles.sort_by_key(|style| style.parts().any(|part| part.symbol(0) == Some("NEGATIVE")));
+    styles.order_by_key(|style| style.parts().any(|part| part.symbol(0) == Some("NEGATIVE")));
     styles.into_iter().find_map(|style| of_style(file, style))
 }
 

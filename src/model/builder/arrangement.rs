@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::model::brep::{Pcurve, Side, TrimCurve};
 use crate::model::trim::{Loop, Region};
+use crate::sorting::Sort;
 use crate::space::{BoxTree, Capsule};
 use crate::spline::bezier::mix;
 use crate::spline::{Curve, SplineError};
@@ -124,7 +125,7 @@ impl Arrangement {
                     && line_at(&lines[across], points[vertex][across], 0.0).is_some()
             };
             let mut on_lines: Vec<_> = (0..points.len()).filter(is_on_line).collect();
-            on_lines.sort_by(|&a, &b| {
+            on_lines.order_by(|&a, &b| {
                 points[a][across].total_cmp(&points[b][across]).then(points[a][along].total_cmp(&points[b][along]))
             });
             for &[a, b] in on_lines.array_windows().filter(|[a, b]| points[*a][across] == points[*b][across]) {

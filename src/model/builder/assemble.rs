@@ -21,6 +21,7 @@ use crate::model::brep::{Brep, Coedge, Edge, EdgeId, FaceId, Pcurve, Side, Subfa
 use crate::model::face::Face;
 use crate::model::trim::Loop;
 use crate::progress::Progress;
+use crate::sorting::Sort;
 use crate::space::Bounds;
 use crate::spline::{Curve, Surface};
 
@@ -133,7 +134,7 @@ impl Builder {
             brep.losses.push(loss);
             for DraftSubface { ranges, mut boundary, is_trimmed, poles, tolerance, .. } in subfaces {
                 if !is_trimmed {
-                    boundary.sort_by(|a, b| Pcurve::order((&a.pcurve, a.run), (&b.pcurve, b.run)));
+                    boundary.order_by(|a, b| Pcurve::order((&a.pcurve, a.run), (&b.pcurve, b.run)));
                 }
                 let coedge = |(place, draft): (usize, DraftCoedge)| {
                     let edge = draft.edge.map(|(index, _)| {

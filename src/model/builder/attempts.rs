@@ -10,6 +10,7 @@ use super::domain::{FaceDomain, Loss};
 use super::tolerances::Tolerances;
 use super::{Builder, DraftEdge, DraftFace, Support};
 use crate::progress::Progress;
+use crate::sorting::Sort;
 
 /// One way to lay a face on its surface.
 #[derive(Clone, Copy)]
@@ -171,7 +172,7 @@ impl Builder {
         let cuts = projections.iter().flatten().flatten();
         let mut cuts: Vec<_> = cuts.flat_map(|(cuts, domain)| cuts.iter().map(|&cut| (cut, domain.reach))).collect();
         let mut parts: Vec<_> = (0..self.edges.len()).map(|edge| edge..edge + 1).collect();
-        cuts.sort_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        cuts.order_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         for cuts in cuts.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
             let (index, mut stops) = (cuts[0].0.0, Vec::<(f64, usize)>::new());
             let (edge, tolerance) =

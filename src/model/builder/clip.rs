@@ -11,6 +11,7 @@ use super::domain::FaceDomain;
 use super::folds;
 use super::sampling::outer_of;
 use crate::model::brep::Side;
+use crate::sorting::Sort;
 
 const OPEN_BOUNDARY: &str = "its edges do not close round it on its surface";
 
@@ -77,7 +78,7 @@ impl FaceDomain {
             clipper.note_corner(DVec2::new(u, v));
         }
         for stops in clipper.stops.values_mut() {
-            stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+            stops.order_by(|a, b| a.0.total_cmp(&b.0));
             stops.dedup_by(|a, b| a.0 == b.0);
         }
 

@@ -12,6 +12,7 @@ use super::sampling::{PcurveSamples, range_of};
 use super::{Builder, DraftFace};
 use crate::model::brep::Side;
 use crate::model::geometry::SurfaceGeometry;
+use crate::sorting::Sort;
 use crate::spline::Surface;
 
 /// An edge that is farther from its surface than this share of the face's size was not meant for it.
@@ -259,14 +260,14 @@ fn around(
         [start, start + (to[axis] - from[axis]).abs()]
     };
     let mut covered: Vec<_> = steps.iter().map(interval).collect();
-    covered.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    covered.order_by(|a, b| a[0].total_cmp(&b[0]));
     let mut reached = covered.iter().map(|interval| interval[1] - TAU).fold(f64::NEG_INFINITY, f64::max);
     let mut gaps = Vec::new();
     for &[start, end] in &covered {
         gaps.extend((start > reached + 4.0 * snap).then_some([reached, start]));
         reached = reached.max(end);
     }
-    gaps.sort_by(|a, b| (b[1] - b[0]).total_cmp(&(a[1] - a[0])));
+    gaps.order_by(|a, b| (b[1] - b[0]).total_cmp(&(a[1] - a[0])));
     // By Green's theorem this is the face's area if the gap is outside it, and negative if it is inside.
     let area = |gap: &[f64; 2]| -> f64 {
         let height =

@@ -8,6 +8,7 @@ use super::sew::FreeEdge;
 use super::tolerances::Tolerances;
 use super::{Builder, DraftEdge, OrientedEdge, Support};
 use crate::model::brep::Side;
+use crate::sorting::Sort;
 use crate::space::{Bounds, BoxTree, DisjointSets};
 
 /// Each tolerance is so many times the one before.
@@ -149,7 +150,7 @@ impl Builder {
             near.into_iter().filter_map(fit).collect::<Vec<_>>()
         };
         let mut pairs: Vec<_> = free.par_iter().enumerate().with_min_len(16).flat_map_iter(matches).collect();
-        pairs.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        pairs.order_by(|a, b| a.0.0.total_cmp(&b.0.0));
         let (mut is_taken, mut joins) = (vec![false; free.len()], FxHashMap::default());
         let (mut sets, mut widest) = (DisjointSets::new(self.vertices.len()), 0.0);
         for ((gap, same_sense), a, b) in pairs {

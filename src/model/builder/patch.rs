@@ -10,6 +10,7 @@ use super::tolerances::{EdgeTolerance, Tolerances};
 use super::{Builder, DraftEdge, DraftFace, OrientedEdge, Support, folds};
 use crate::model::brep::{Pcurve, Side};
 use crate::model::face::Face;
+use crate::sorting::Sort;
 use crate::space::{Bounds, BoxTree, DisjointSets, position_key};
 use crate::spline::{Curve, Surface};
 
@@ -218,7 +219,7 @@ fn strays(surface: &Surface, dropped: &[WithCurves], kept: &[WithCurves], tolera
         }
         let mut near = Vec::new();
         tree.overlapping(&Bounds::around([point]).grown(tolerance), |side| near.push(side));
-        near.sort_by_key(|&side| last.is_none_or(|last| last.0 != side));
+        near.order_by_key(|&side| last.is_none_or(|last| last.0 != side));
         last = near.into_iter().find_map(|side| {
             let (curve, range) = (sides[side], sides[side].knots().domain());
             let hint = last.filter(|last| last.0 == side).map_or(range[0], |last| last.1);

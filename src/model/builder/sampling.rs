@@ -5,6 +5,7 @@ use glam::{DVec2, DVec3, Vec2Swizzles};
 use super::projector::{Locator, Projector};
 use super::{Builder, DraftEdge, OrientedEdge};
 use crate::model::brep::Side;
+use crate::sorting::Sort;
 use crate::spline::bezier::mix;
 use crate::spline::{Curve, Foot};
 
@@ -250,7 +251,7 @@ impl Projector {
         {
             return false;
         }
-        wrapping.sort_by(|&a, &b| measures[a].2[1 - round].total_cmp(&measures[b].2[1 - round]));
+        wrapping.order_by(|&a, &b| measures[a].2[1 - round].total_cmp(&measures[b].2[1 - round]));
         let areas: Vec<_> = measures.iter().map(|measure| measure.1).collect();
         let largest = outer_of(&areas, |index| if is_oriented { areas[index] > 0.0 } else { index == 0 });
         let outer = largest

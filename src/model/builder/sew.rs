@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::tolerances::{EdgeTolerance, Tolerances};
 use super::{Builder, DraftEdge, OrientedEdge, ShellKind};
+use crate::sorting::Sort;
 use crate::space::{Bounds, BoxTree, Capsule, DisjointSets, position_key};
 
 /// An edge is looked for among this many others between the same vertices, and compared closely with the
@@ -132,7 +133,7 @@ impl Builder {
             (a.min(b), a.max(b))
         };
         let mut free = self.free_edges();
-        free.sort_by_key(key);
+        free.order_by_key(key);
         let bundles: Vec<_> = free.chunk_by(|a, b| key(a) == key(b)).filter(|bundle| bundle.len() > 1).collect();
         let joins: Vec<_> = bundles
             .into_par_iter()
@@ -149,7 +150,7 @@ impl Builder {
         let in_pairs = self.kind != ShellKind::Patches;
         if in_pairs {
             // Edges of one face come last, and are paired first.
-            free.sort_by_key(|edge| bundle.iter().take(MAX_CANDIDATES[1]).filter(|other| other.1 == edge.1).count());
+            free.order_by_key(|edge| bundle.iter().take(MAX_CANDIDATES[1]).filter(|other| other.1 == edge.1).count());
         }
         while let Some((index, face)) = free.pop() {
             let edge = &self.edges[index];
@@ -165,7 +166,7 @@ impl Builder {
             };
             let near = (0..free.len()).rev().take(MAX_CANDIDATES[0]).filter(is_near).take(MAX_CANDIDATES[1]);
             let mut near: SmallVec<[_; 4]> = near.collect();
-            near.sort_by_key(|&at| (free[at].1 != face, self.faces[free[at].1].group != self.faces[face].group));
+            near.order_by_key(|&at| (free[at].1 != face, self.faces[free[at].1].group != self.faces[face].group));
             let fits = |at: usize| Some((at, edge.lies_on(&self.edges[free[at].0], tolerance)?));
             if let Some((at, same_sense)) = near.into_iter().find_map(fits) {
                 let other = if in_pairs { free.remove(at).0 } else { free[at].0 };
@@ -219,7 +220,7 @@ impl Builder {
                 |at| near.push((vertices[at], span.range)),
             );
         }
-        near.sort_by_key(|found| found.0);
+        near.order_by_key(|found| found.0);
         for spans in near.chunk_by(|a, b| a.0 == b.0) {
             let (vertex, feet) =
                 (spans[0].0, spans.iter().map(|&(vertex, range)| edge.curve.nearest(self.vertices[vertex], range)));
@@ -229,7 +230,7 @@ impl Builder {
                     .map(|(t, _)| (t, vertex)),
             );
         }
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        stops.order_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         stops.dedup_by(|a, b| a.0 == b.0 || self.vertices[a.1].distance(self.vertices[b.1]) <= tolerance);
         stops
     }

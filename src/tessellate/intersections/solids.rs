@@ -2,6 +2,7 @@
 
 use crate::mesh::Triangles;
 use crate::model::Brep;
+use crate::sorting::Sort;
 use crate::space::{Bounds, DisjointSets};
 
 /// For each subface of a closed shell, a number that it shares with the rest of that, and with the shell's voids.
@@ -25,7 +26,7 @@ pub(super) fn of_subfaces(brep: &Brep, meshes: &[&Triangles]) -> Vec<Option<usiz
         }
         // A void faces inward, and follows its solid in the order of the faces.
         let mut in_order = closed;
-        in_order.sort_by_key(|&shell| brep.subfaces[shell].face);
+        in_order.order_by_key(|&shell| brep.subfaces[shell].face);
         let mut outer = None;
         for shell in in_order {
             match outer.filter(|&outer: &usize| volumes[shell] < 0.0 && boxes[outer].overlaps(&boxes[shell])) {

@@ -19,6 +19,7 @@ use super::limits::Limits;
 use super::piece::{Piece, assemble};
 use super::sample::SurfacePoint;
 use crate::mesh::Triangles;
+use crate::sorting::Sort;
 
 /// The grid whose estimated error ratios give the search its start.
 const TRIAL_SEGMENTS: usize = 6;
@@ -172,7 +173,7 @@ fn with_surplus(grids: &[Cells], bounds: impl IntoIterator<Item = f64>) -> Vec<B
 }
 
 fn most_demanding(mut needs: Vec<Need>) -> Vec<Need> {
-    needs.sort_by(|a, b| b.segments.total_cmp(&a.segments));
+    needs.order_by(|a, b| b.segments.total_cmp(&a.segments));
     let is_rival = |need: &&Need| need.segments > NEARLY_TIED * needs[0].segments;
     needs.truncate(1 + needs.iter().skip(1).take(MOST_SEARCHED - 1).filter(is_rival).count());
     needs
