@@ -51,6 +51,7 @@ mod scene;
 #[cfg(feature = "snapshot")]
 #[doc(hidden)]
 pub mod snapshot;
+mod sorting;
 mod space;
 pub mod spline;
 mod tessellate;
@@ -58,6 +59,18 @@ mod tessellate;
 #[doc(hidden)]
 pub mod viewer;
 mod work;
+
+// With `slim` the names of three crates stand for this one, which then has the items of that module.
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+extern crate self as chardetng;
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+extern crate self as encoding_rs;
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+extern crate self as rayon;
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+mod slim;
+#[cfg(all(feature = "slim", target_family = "wasm"))]
+use slim::*;
 
 pub use diagnostic::{Code, Diagnostic};
 pub use error::Error;

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::brep::Subface;
 use super::{Face, Model, Part};
 use crate::scene::Instance;
+use crate::sorting::Sort;
 use crate::space::Bounds;
 use crate::spline::{Curve, Surface};
 
@@ -32,7 +33,7 @@ impl Model {
         let (mut known, mut turned) = (Bounds::EMPTY, FxHashMap::default());
         for side in 0..6 {
             let reach = |bounds: &Bounds| if side < 3 { bounds.max[side] } else { -bounds.min[side - 3] };
-            outer.sort_by(|a, b| reach(&b.0).total_cmp(&reach(&a.0)));
+            outer.order_by(|a, b| reach(&b.0).total_cmp(&reach(&a.0)));
             for (hull, instance) in &outer {
                 if reach(hull) <= reach(&known) {
                     break;
@@ -84,7 +85,7 @@ impl Part {
         let ends = Bounds::around(edges.iter().flat_map(|edge| edge.curve.ends()).map(|end| turn * end));
         let outer = edges.par_iter().with_min_len(64).filter(|edge| !ends.contains(&hull(edge.curve.points())));
         let boxes = outer.filter_map(|edge| Some(edge.curve.mapped(|point| turn * point).ok()?.bounds()));
-        let boundary = boxes.reduce(|| ends, Bounds::union);
+        let boundary = boxes.reduce_with(Bounds::union).map_or(ends, |all| all.union(ends));
 
         let of_subface = |subface: &Subface| {
             let face = &self.faces[subface.face.index()];
@@ -95,6 +96,6 @@ impl Part {
             }
             turned(face, turn).extend_bounds_where(boundary, subface.ranges, |uv| face.holds(uv))
         };
-        brep.subfaces.par_iter().map(of_subface).reduce(|| boundary, Bounds::union)
+        brep.subfaces.par_iter().map(of_subface).reduce_with(Bounds::union).map_or(boundary, |all| all.union(boundary))
     }
 }
