@@ -24,7 +24,8 @@
 //!
 //! [`spline`] has the curves and surfaces themselves. The feature `render` adds the module of that
 //! name and `plot`, and `cli` and `viewer` build the command; all three are on by default. Without them the
-//! geometry builds alone, with no graphics crate, and so does the command with `cli-lite`.
+//! geometry builds alone, with no graphics crate, and so does the command with `cli-lite`. `snapshot` and `python`
+//! serve the bindings in this repository, and promise nothing to others.
 
 mod cached;
 #[cfg(feature = "cli-lite")]

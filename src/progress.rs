@@ -1,6 +1,7 @@
 //! Watching long work, and stopping it.
 
 use std::fmt;
+use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
@@ -76,6 +77,11 @@ impl Progress {
         self.0.cancelled.load(Relaxed)
     }
 
+    /// A writer that fails once the work is cancelled.
+    pub(crate) fn guard<'a>(&'a self, out: &'a mut dyn Write) -> impl Write + 'a {
+        Guarded(self, out)
+    }
+
     pub(crate) fn start(&self, phase: Phase, expected: usize) {
         self.0.finished.store(false, Relaxed);
         self.0.phase.store(phase as u8, Relaxed);
@@ -103,6 +109,18 @@ impl Progress {
         if self.0.callback.as_ref().is_some_and(|callback| callback.0(phase, self.fraction()).is_break()) {
             self.cancel();
         }
+    }
+}
+
+struct Guarded<'a>(&'a Progress, &'a mut dyn Write);
+
+impl Write for Guarded<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.is_cancelled() { Err(io::Error::other("cancelled")) } else { self.1.write(bytes) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.1.flush()
     }
 }
 

@@ -3,8 +3,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::{Done, diagnostics, input, report};
-use crate::formats::ending;
-use crate::{Code, Diagnostic, Error, Model, ModelFormat, Reader};
+use crate::{Code, Diagnostic, Error, Model, ModelFormat, Progress, Reader};
 
 #[derive(clap::Args)]
 #[command(after_help = "STEP keeps solids, closed forms, assemblies, names, colours and the unit. IGES has trimmed \
@@ -32,24 +31,16 @@ pub(super) fn run(Arguments { models, output, json, reading }: &Arguments) -> Re
     let mut model = input::load_all(models, reading)?;
     let unread = report::unread_faces(&model);
     let as_read = report::done(&model, unread);
-    let is_only_surfaces = model.sound_faces().all(|face| face.loops().is_empty())
-        && model.curves().is_empty()
-        && model.polygon_count() == 0;
-    if ending(output).as_deref() == Some("bpt") && is_only_surfaces && model.format_for(output).is_err() {
-        let patches = Model::new(model.sound_faces().flat_map(|face| face.surface().bezier_patches()));
-        if patches.format_for(output).is_ok() {
-            let detail =
-                format!(".bpt has no knots, so each knot span becomes a patch: {} in all", patches.faces().len());
-            diagnostics::note(Diagnostic::new(Code::Assumed, detail));
-            model = patches;
-        }
+    let format = ModelFormat::of(output)?;
+    if let Some((patches, note)) = as_patches(&model, format, output) {
+        diagnostics::note(note);
+        model = patches;
     }
     model.write(output)?;
-    let format = ModelFormat::of(output)?;
     let losses = format.diagnostics(&model);
     let count = |code: Code| losses.iter().filter(|loss| loss.code == code).count();
     let (skipped, left_out) = (unread + count(Code::SkippedFace), count(Code::SkippedFace) + count(Code::ThinFace));
-    for loss in losses.into_iter().chain(loss_on_reading_back(&model, format, output)?) {
+    for loss in losses.into_iter().chain(loss_on_reading_back(&model, format, output, &Progress::default())?) {
         let is_as_meant = matches!(loss.code, Code::Assumed | Code::AssumedUnit);
         if is_as_meant { diagnostics::note(loss) } else { diagnostics::warn(loss) }
     }
@@ -60,8 +51,28 @@ pub(super) fn run(Arguments { models, output, json, reading }: &Arguments) -> Re
     Ok(if skipped > 0 { Done::WithShortfalls } else { as_read })
 }
 
+/// The model as Bézier patches, if the format can hold it only so.
+pub(super) fn as_patches(model: &Model, format: ModelFormat, output: &Path) -> Option<(Model, Diagnostic)> {
+    let is_only_surfaces = || {
+        model.sound_faces().all(|face| face.loops().is_empty())
+            && model.curves().is_empty()
+            && model.polygon_count() == 0
+    };
+    if format != ModelFormat::Bpt || !is_only_surfaces() || format.check(model, output).is_ok() {
+        return None;
+    }
+    let patches = Model::new(model.sound_faces().flat_map(|face| face.surface().bezier_patches()));
+    let detail = format!(".bpt has no knots, so each knot span becomes a patch: {} in all", patches.faces().len());
+    format.check(&patches, output).is_ok().then(|| (patches, Diagnostic::new(Code::Assumed, detail)))
+}
+
 /// A solid's faces must be sewn or trimmed again by whoever reads them, and that can fail.
-fn loss_on_reading_back(model: &Model, format: ModelFormat, output: &Path) -> Result<Option<Diagnostic>, Error> {
+pub(super) fn loss_on_reading_back(
+    model: &Model,
+    format: ModelFormat,
+    output: &Path,
+    progress: &Progress,
+) -> Result<Option<Diagnostic>, Error> {
     let has_shells = match format {
         ModelFormat::Step | ModelFormat::Iges => model.face_count() > 0 && model.has_area(),
         _ => !model.saved_shells().is_empty(),
@@ -70,9 +81,9 @@ fn loss_on_reading_back(model: &Model, format: ModelFormat, output: &Path) -> Re
         return Ok(None);
     }
     let mut bytes = Vec::new();
-    model.write_to(format, &mut bytes)?;
+    model.write_to(format, progress.guard(&mut bytes))?;
     let reader = Reader { show_hidden: true, ..Reader::default() };
-    let free = reader.parse(&bytes, &output.display().to_string())?.free_edges();
+    let free = reader.parse_with_progress(&bytes, &output.display().to_string(), progress)?.free_edges();
     let detail = format!("the model is closed, but this file reads back with {free} free edges; keep the original");
     Ok((free > 0).then(|| Diagnostic::new(Code::OpenSolid, detail).in_file(output.display())))
 }

@@ -133,7 +133,7 @@ pub(super) fn size(text: &str) -> Parsed<[u32; 2]> {
     sides.ok_or_else(|| "it needs a width and a height in pixels, as in 1280x720".into())
 }
 
-fn section(text: &str) -> Parsed<Section> {
+pub(super) fn section(text: &str) -> Parsed<Section> {
     let usage = "it needs an axis and a place on it, as in z=22 or -x=0";
     let (axis, place) = text.split_once('=').ok_or(usage)?;
     let (sign, axis) = axis.strip_prefix('-').map_or((1.0, axis.trim_start_matches('+')), |axis| (-1.0, axis));
@@ -141,7 +141,7 @@ fn section(text: &str) -> Parsed<Section> {
     Ok(Section::new(axis * values::number(place)?, axis * sign))
 }
 
-fn background(text: &str) -> Parsed<Background> {
+pub(super) fn background(text: &str) -> Parsed<Background> {
     let name = text.to_ascii_lowercase();
     let hex = name.trim_start_matches('#');
     let digits: Option<Vec<u8>> = hex.chars().map(|digit| Some(digit.to_digit(16)? as u8)).collect();

@@ -32,7 +32,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
         )));
     }
     let skipped = report::unread_faces(&model);
-    let deviation = progress::watching("measuring", None, || model.deviation_from(&mesh))?;
+    let deviation = progress::watching("measuring", None, || model.deviation_from(&mesh, &Default::default()))?;
     let (triangles, edges) = (mesh.triangles().len(), mesh.edge_report());
     let json = json!({
         "deviation": deviation,

@@ -9,7 +9,7 @@ use super::input::{self, ReadTime};
 use super::report::{self, Meshed, timed};
 use super::{Done, progress, values};
 use crate::numbers::short;
-use crate::{Code, Diagnostic, Error, MeshFormat, Model, Options, Split, Writer};
+use crate::{Code, Diagnostic, Error, Mesh, MeshFormat, Model, Options, Split, Writer, Written};
 
 /// Without a tolerance, a mesh is ruined if writing moves it by this share of its size.
 const RUINOUS_ROUNDING: f64 = 1e-3;
@@ -96,15 +96,9 @@ impl<'a> Job<'a> {
     fn load(&self, names: &[PathBuf]) -> Result<(Model, ReadTime), Error> {
         let (model, read) = input::load_timed(names, self.reading)?;
         input::check_has_surface(&model, names)?;
-        if self.format.is_some() && !model.curves().is_empty() {
-            let detail = format!("the model's curves ({}) are no part of a mesh", model.curves().len());
-            warn(Diagnostic::new(Code::LeftOut, detail));
-        }
-        if self.format == Some(MeshFormat::ThreeMf) && model.scene().unit().is_none() {
-            note(Diagnostic::new(
-                Code::AssumedUnit,
-                "the model has no unit and 3MF needs one, so it says mm; see --unit",
-            ));
+        if let Some(format) = self.format {
+            curves_left_out(&model).into_iter().for_each(warn);
+            unit_assumed(&model, format).into_iter().for_each(note);
         }
         Ok((model, read))
     }
@@ -143,20 +137,39 @@ impl<'a> Job<'a> {
         (written, meshed.write) =
             progress::watching("writing", None, || timed(|| self.writer.write(&meshed.mesh, output)))?;
         meshed.error_bound = written.error_bound;
-        let allowed = || meshed.mesh.tolerance().unwrap_or_else(|| RUINOUS_ROUNDING * model.bounds().diagonal());
-        if written.lost_tolerance || written.rounding > allowed() {
-            let moved = short(written.rounding);
-            let detail = format!(
-                "this format holds only f32, which moves vertices by up to {moved} and cannot keep the tolerance; .obj and .ply can"
-            );
-            warn(Diagnostic::new(Code::Rounding, detail).in_file(output.display()));
+        if let Some(rounding) = ruinous_rounding(model, &meshed.mesh, &written) {
+            warn(rounding.in_file(output.display()));
             meshed.is_flawed = true;
         }
-        if written.unquantized_parts > 0 {
-            let count = written.unquantized_parts;
-            let detail = format!("parts for which 16 bits cannot keep the tolerance have positions in f32 ({count})");
-            note(Diagnostic::new(Code::Assumed, detail).in_file(output.display()));
-        }
+        unquantized(&written).into_iter().for_each(|said| note(said.in_file(output.display())));
         Ok(meshed)
     }
+}
+
+pub(super) fn curves_left_out(model: &Model) -> Option<Diagnostic> {
+    let count = model.curves().len();
+    (count > 0).then(|| Diagnostic::new(Code::LeftOut, format!("the model's curves ({count}) are no part of a mesh")))
+}
+
+pub(super) fn unit_assumed(model: &Model, format: MeshFormat) -> Option<Diagnostic> {
+    let detail = "the model has no unit and 3MF needs one, so it says mm; see --unit";
+    (format == MeshFormat::ThreeMf && model.scene().unit().is_none())
+        .then(|| Diagnostic::new(Code::AssumedUnit, detail))
+}
+
+pub(super) fn ruinous_rounding(model: &Model, mesh: &Mesh, written: &Written) -> Option<Diagnostic> {
+    let allowed = || mesh.tolerance().unwrap_or_else(|| RUINOUS_ROUNDING * model.bounds().diagonal());
+    (written.lost_tolerance || written.rounding > allowed()).then(|| {
+        let moved = short(written.rounding);
+        let detail = format!(
+            "this format holds only f32, which moves vertices by up to {moved} and cannot keep the tolerance; .obj and .ply can"
+        );
+        Diagnostic::new(Code::Rounding, detail)
+    })
+}
+
+pub(super) fn unquantized(written: &Written) -> Option<Diagnostic> {
+    let count = written.unquantized_parts;
+    let detail = format!("parts for which 16 bits cannot keep the tolerance have positions in f32 ({count})");
+    (count > 0).then(|| Diagnostic::new(Code::Assumed, detail))
 }

@@ -1,6 +1,8 @@
 //! The command line: arguments in, library calls, report out. `docs/cli.md` is its contract.
 
 mod batch;
+#[cfg(feature = "python")]
+pub mod binding;
 mod choices;
 mod compare;
 mod convert;
@@ -25,6 +27,7 @@ mod values;
 #[cfg(feature = "cli")]
 mod view;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
@@ -127,11 +130,16 @@ enum Done {
 
 /// Runs the command with this process's arguments.
 pub fn main() -> ExitCode {
-    let arguments = match CommandLine::try_parse_from(input::masked(std::env::args_os())) {
+    ExitCode::from(run(std::env::args_os()))
+}
+
+/// Runs the command, whose own name comes first, and gives its exit status. A process can do so only once.
+pub fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
+    let arguments = match CommandLine::try_parse_from(input::masked(arguments)) {
         Ok(arguments) => arguments,
         Err(error) if error.kind() == ErrorKind::ValueValidation => {
             terminal::to_stderr(error.to_string().lines().next().unwrap_or_default());
-            return ExitCode::from(2);
+            return 2;
         }
         Err(error) => error.exit(),
     };
@@ -164,9 +172,9 @@ pub fn main() -> ExitCode {
         }
     };
     match outcome {
-        Ok(Done::Fully) => ExitCode::SUCCESS,
-        Ok(Done::InPart) => ExitCode::FAILURE,
-        Ok(Done::WithShortfalls) => ExitCode::from(3),
+        Ok(Done::Fully) => 0,
+        Ok(Done::InPart) => 1,
+        Ok(Done::WithShortfalls) => 3,
         Err(error) => {
             let hint = if matches!(error, Error::TooManyTriangles { .. } | Error::BudgetTooSmall { .. }) {
                 " (--max-triangles)"
@@ -174,7 +182,7 @@ pub fn main() -> ExitCode {
                 ""
             };
             terminal::to_stderr(&format!("error: {error}{hint}"));
-            ExitCode::from(if matches!(error, Error::Options(_)) { 2 } else { 1 })
+            if matches!(error, Error::Options(_)) { 2 } else { 1 }
         }
     }
 }

@@ -14,18 +14,20 @@ use crate::model::Origin;
 use crate::numbers::{exact, short};
 use crate::{Code, Diagnostic, Error, Mesh, Model, Options, Progress, Shortfall, Unit};
 
+/// One for each face that could not be read.
+pub(super) fn unread(model: &Model) -> impl Iterator<Item = Diagnostic> {
+    model.scene().runs().flat_map(|(instance, run)| {
+        let part = &model.parts()[instance.part().index()];
+        (run.first..).zip(&part.faces()[run.faces.clone()]).filter_map(|(index, face)| {
+            let skipped = Diagnostic::new(Code::SkippedFace, face.fault.as_ref()?);
+            Some(skipped.in_part(part.name()).on_face(index).of_entity(face.entity))
+        })
+    })
+}
+
 /// Warns of each, and counts them.
 pub(super) fn unread_faces(model: &Model) -> usize {
-    let mut count = 0;
-    for (instance, run) in model.scene().runs() {
-        let part = &model.parts()[instance.part().index()];
-        for (index, face) in (run.first..).zip(&part.faces()[run.faces.clone()]) {
-            let Some(fault) = &face.fault else { continue };
-            warn(Diagnostic::new(Code::SkippedFace, fault).in_part(part.name()).on_face(index).of_entity(face.entity));
-            count += 1;
-        }
-    }
-    count
+    unread(model).map(warn).count()
 }
 
 /// Whether a part is missing, since it is in a file that could not be read.

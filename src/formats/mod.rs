@@ -74,6 +74,12 @@ fn polygon_mesh<'a>(
     Ok(vertices.with_polygons(polygons.map(Polygon)))
 }
 
+/// As a mesh file with these vertices and triangles is read.
+#[cfg(feature = "python")]
+pub(crate) fn triangle_mesh(positions: Vec<DVec3>, triangles: &[[u32; 3]]) -> Result<Triangles, crate::Error> {
+    polygon_mesh(positions, triangles.iter().map(|corners| &corners[..])).map_err(|fault| fault.in_file("the mesh"))
+}
+
 pub(crate) fn ending(path: &Path) -> Option<String> {
     path.extension()?.to_str().map(str::to_ascii_lowercase)
 }

@@ -4,13 +4,13 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use crate::Error;
+use crate::{Error, Progress};
 
 /// What a file's contents are written to.
 pub(crate) type Sink<'a> = BufWriter<&'a mut dyn Write>;
 
 /// What errors call a writer that has no name.
-pub(super) const OUTPUT: &str = "the output";
+pub(crate) const OUTPUT: &str = "the output";
 
 /// Through a buffer, and with one copy of the encoders' code for all writers.
 pub(super) fn buffered(out: &mut dyn Write, encode: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<(), Error> {
@@ -31,12 +31,22 @@ pub(crate) fn check_is_writable(path: &Path) -> Result<(), Error> {
 
 /// The contents go to a new file beside `path`, which takes its place only when it is complete.
 pub(crate) fn write_whole(path: &Path, contents: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<(), Error> {
-    check_is_writable(path)?;
-    replace(path, contents).map_err(|cause| Error::io(path, cause))
+    write_watched(path, &Progress::default(), contents)
 }
 
-fn replace(path: &Path, contents: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<()> {
+/// The same, unless it is cancelled first.
+pub(super) fn write_watched(
+    path: &Path,
+    progress: &Progress,
+    contents: impl FnOnce(&mut Sink) -> io::Result<()>,
+) -> Result<(), Error> {
+    check_is_writable(path)?;
+    replace(path, progress, contents).map_err(|cause| Error::io(path, cause))
+}
+
+fn replace(path: &Path, progress: &Progress, contents: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<()> {
     let fill = |mut file: &File| {
+        let mut file = progress.guard(&mut file);
         let mut sink: Sink = BufWriter::with_capacity(1 << 16, &mut file);
         contents(&mut sink)?;
         sink.flush()

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::output::{self, OUTPUT, buffered};
 use super::{bpt, ending, iges, nurbs_python, obj, step};
 use crate::numbers::{exact, rounded};
-use crate::{Diagnostic, Error, Model};
+use crate::{Diagnostic, Error, Model, Progress};
 
 /// What a CAD file's header calls its writer.
 pub(super) const PROGRAM: &str = concat!("Loftsman ", env!("CARGO_PKG_VERSION"));
@@ -126,8 +126,12 @@ impl Model {
     ///
     /// If the ending is none of those, the format cannot hold the model, or writing fails.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let format = self.format_for(path.as_ref())?;
-        output::write_whole(path.as_ref(), |sink| format.encode(self, sink))
+        self.write_as(self.format_for(path.as_ref())?, path.as_ref(), &Progress::default())
+    }
+
+    /// In a format that can hold it.
+    pub(crate) fn write_as(&self, format: ModelFormat, path: &Path, progress: &Progress) -> Result<(), Error> {
+        output::write_watched(path, progress, |sink| format.encode(self, sink))
     }
 
     /// As [`Self::write`], to any writer.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::output::{self, OUTPUT, Sink, buffered};
 use super::{ending, glb, obj, ply, stl, three_mf};
 use crate::tessellate::Storage;
-use crate::{Error, Instance, Mesh, Options};
+use crate::{Error, Instance, Mesh, Options, Progress};
 
 /// A format that holds triangles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,14 +106,23 @@ impl Writer {
     ///
     /// As for [`Mesh::write`], or if [`Self::up`] is no direction.
     pub fn write(&self, mesh: &Mesh, path: impl AsRef<Path>) -> Result<Written, Error> {
-        let (path, format) = (path.as_ref(), MeshFormat::of(&path)?);
+        self.write_as(mesh, MeshFormat::of(&path)?, path.as_ref(), &Progress::default())
+    }
+
+    pub(crate) fn write_as(
+        &self,
+        mesh: &Mesh,
+        format: MeshFormat,
+        path: &Path,
+        progress: &Progress,
+    ) -> Result<Written, Error> {
         output::check_is_writable(path)?;
         let library = (format == MeshFormat::Obj && mesh.has_colours()).then(|| obj::library_name(path));
         if let Some(library) = &library {
             output::write_whole(&path.with_file_name(library), |sink| obj::write_materials(mesh, sink))?;
         }
         let encoder = Encoder::new(self, mesh, format, path)?;
-        output::write_whole(path, |sink| encoder.encode(library.as_deref(), sink)).map(|()| encoder.written)
+        output::write_watched(path, progress, |sink| encoder.encode(library.as_deref(), sink)).map(|()| encoder.written)
     }
 
     /// As [`Mesh::write_to`].

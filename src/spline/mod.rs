@@ -21,10 +21,14 @@ mod control;
 mod curve;
 mod differential;
 mod error;
+#[cfg(feature = "python")]
+mod evaluator;
 mod extent;
 mod interpolant;
 mod inverse;
 mod knots;
+#[cfg(feature = "python")]
+mod nearest;
 mod patch;
 mod projection;
 mod reduce;
@@ -43,6 +47,9 @@ pub use knots::Knots;
 pub(crate) use knots::Span;
 pub(crate) use patch::Patch;
 pub use surface::{Direction, Surface};
+#[cfg(feature = "python")]
+#[doc(hidden)]
+pub use {evaluator::Evaluator, nearest::Projector};
 
 /// The highest degree of a surface in either direction. The cost of a point grows with its square.
 pub(crate) const MAX_SURFACE_DEGREE: usize = 64;

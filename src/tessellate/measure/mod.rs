@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use self::target::{Element, Target};
 use crate::mesh::Triangles;
 use crate::space::Bounds;
-use crate::{Error, Face, Mesh, Model};
+use crate::{Error, Face, Mesh, Model, Progress};
 
 /// Samples of the surface for each triangle, and the least in all.
 const SAMPLES_PER_TRIANGLE: usize = 3;
@@ -41,10 +41,10 @@ impl Model {
     ///
     /// If the model or the mesh is empty.
     pub fn deviation(&self, mesh: &Mesh) -> Result<f64, Error> {
-        self.deviation_from(mesh.flat())
+        self.deviation_from(mesh.flat(), &Progress::default())
     }
 
-    pub(crate) fn deviation_from(&self, mesh: &Triangles) -> Result<f64, Error> {
+    pub(crate) fn deviation_from(&self, mesh: &Triangles, progress: &Progress) -> Result<f64, Error> {
         let of_face = |face| {
             let arcs = arc::arcs(face);
             (piece::pieces(face, &arcs), arcs)
@@ -64,15 +64,17 @@ impl Model {
             )));
         }
         let rounding = ROUNDING * Bounds::union(model.bounds, triangles.bounds).resolution();
-        let search = |target, known: f64| Search { target, rounding, worst: AtomicU64::new(known.to_bits()) };
+        let search = |target, known: f64| Search { target, progress, rounding, worst: AtomicU64::new(known.to_bits()) };
         // Distances to triangles are cheap, and what they find spares most of the work on the way back.
         let inward = search(&triangles, 0.0).farthest(&model.elements, SAMPLES_PER_TRIANGLE * mesh.triangles.len());
-        Ok(search(&model, inward).farthest(&triangles.elements, 0))
+        let farthest = search(&model, inward).farthest(&triangles.elements, 0);
+        if progress.is_cancelled() { Err(Error::Cancelled) } else { Ok(farthest) }
     }
 }
 
 struct Search<'a> {
     target: &'a Target<'a>,
+    progress: &'a Progress,
     rounding: f64,
     /// The bits of the greatest distance so far, which order as it does.
     worst: AtomicU64,
@@ -125,6 +127,9 @@ impl Search<'_> {
     /// Newton's method can stop at a point that is only locally nearest, so a new worst is confirmed by a search
     /// that cannot.
     fn distance_above(&self, element: &Element, at: DVec2, enough: f64, hint: &mut usize) -> Option<f64> {
+        if self.progress.is_cancelled() {
+            return None;
+        }
         let (point, enough) = (element.point(at)?, enough.max(self.rounding));
         let mut found = self.target.distance_at_most(point, enough, hint);
         if found <= enough || !element.is_surely_kept(at) {
