@@ -3,8 +3,8 @@
     python convert_on_dask.py MODELS MESHES [--tolerance T] [--scheduler ADDRESS | --workers N]
 
 Every worker must see both folders at the same paths. Each mesh gets a report beside it, which is written last and so
-marks it as done. A file that fails is named, and is tried again by the next run. The exit status is the command's: 1 if
-any failed, or else 3 if any fell short.
+marks it as done. A file that fails is named, and is tried again by the next run. The exit status is 1 if any failed, or
+else 3 if any fell short of its tolerance.
 """
 
 from __future__ import annotations

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Mapping
 
 from . import _core
-from ._errors import EmptyError, GraphicsError
+from ._errors import BudgetError, EmptyError, GraphicsError
 
 SIZE = (640, 400)
 
@@ -19,10 +19,10 @@ _MESHING = {"tolerance": "0.05%", "max_angle": 30, "allow_self_intersections": T
 
 
 def of_model(model: _core.Model) -> bytes | None:
-    """None if there is nothing to see."""
+    """None if there is nothing to see, or far too much."""
     try:
         return _picture(model.tessellate(dict(_MESHING), True), {})
-    except EmptyError:
+    except (EmptyError, BudgetError):
         return None
 
 

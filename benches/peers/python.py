@@ -1,0 +1,132 @@
+"""Times the Python package beside cascadio, SciPy, NURBS-Python and the same calls in Rust: python.py TABLE FOLDER.
+
+TABLE is as for cad.py. All take turns in one run, each already loaded, and each time is the least of its rounds.
+"""
+
+import csv
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import cascadio
+import loftsman
+import numpy as np
+from geomdl import BSpline, operations
+from scipy.interpolate import NdBSpline
+
+PEER_ROUNDS = 3
+# The binding's cost is a small difference, which takes more rounds to tell from noise.
+ROUNDS_FOR_EACH = 7
+SIDE = 1000
+# NURBS-Python would take minutes for the whole grid, and its cost is the same for each point.
+GEOMDL_STRIDE = 10
+
+NATIVE = ["cargo", "bench", "--quiet", "--locked", "--package", "loftsman-python", "--bench", "native"]
+
+Timer = Callable[[], float]
+
+
+def timed(work: Callable[..., object], *arguments: object) -> Timer:
+    def timer() -> float:
+        started = time.perf_counter()
+        work(*arguments)
+        return time.perf_counter() - started
+
+    return timer
+
+
+def in_rust(native: "subprocess.Popen[str]", *words: object) -> float:
+    assert native.stdin and native.stdout
+    print(*words, sep="\t", file=native.stdin, flush=True)
+    return float(native.stdout.readline())
+
+
+def race(ours: Timer, rust: Timer, *peers: Timer) -> list[float]:
+    """The least time of each."""
+    times: dict[Timer, list[float]] = {timer: [] for timer in (ours, rust, *peers)}
+    for _ in range(PEER_ROUNDS):
+        for timer in [*peers, *[ours, rust] * ROUNDS_FOR_EACH]:
+            times[timer].append(timer())
+    return [min(each) for each in times.values()]
+
+
+def convert(model: str, output: str, tolerance: float) -> None:
+    loftsman.read(model).tessellate(tolerance).write(output)
+
+
+def files(native: "subprocess.Popen[str]", table: str, folder: str, scratch: str) -> None:
+    leads, costs = [], []
+    for row in csv.DictReader(Path(table).read_text().splitlines(), delimiter="\t"):
+        # STEP is the one format that cascadio's call takes.
+        if row["file"].lower().endswith((".stp", ".step")):
+            model, output, tolerance = f"{folder}/{row['file']}", f"{scratch}/out.glb", float(row["tolerance_mm"])
+            ours, rust, theirs = race(
+                timed(convert, model, output, tolerance),
+                partial(in_rust, native, "convert", tolerance, model, output),
+                timed(cascadio.step_to_glb, model, output, tolerance),
+            )
+            leads.append(theirs / ours)
+            costs.append(ours / rust - 1)
+            print(f"{row['file']:29} {1e3 * ours:7.1f} ms, Rust {1e3 * rust:7.1f}, cascadio {1e3 * theirs:7.1f}")
+    print(f"{len(leads)} files: median {statistics.median(leads):.1f} × cascadio, {min(leads):.1f} to {max(leads):.1f}")
+    print(f"the binding costs {statistics.median(costs):+.1%} in the median")
+
+
+def with_scipy(spline: NdBSpline, uv: Any) -> tuple[Any, Any]:
+    cross = np.cross(spline(uv, nu=(1, 0)), spline(uv, nu=(0, 1)))
+    return spline(uv), cross / np.linalg.norm(cross, axis=-1, keepdims=True)
+
+
+def grid(native: "subprocess.Popen[str]", scratch: str) -> None:
+    surface, t = loftsman.read("bspline").faces[0].surface, np.linspace(0, 1, SIDE)
+    loftsman.Model([surface]).write(f"{scratch}/surface.obj")
+    spline = NdBSpline(surface.knots, surface.control_points.copy(), surface.degree)
+    pure = BSpline.Surface()
+    pure.degree_u, pure.degree_v = surface.degree
+    pure.set_ctrlpts(surface.control_points.reshape(-1, 3).tolist(), *surface.control_points.shape[:2])
+    pure.knotvector_u, pure.knotvector_v = (knots.tolist() for knots in surface.knots)
+
+    uv = np.stack(np.meshgrid(t, t, indexing="ij"), axis=-1)
+    shuffled = np.random.default_rng(0).permutation(uv.reshape(-1, 2))
+    some = uv[::GEOMDL_STRIDE, ::GEOMDL_STRIDE].reshape(-1, 2).tolist()
+    np.testing.assert_allclose(surface.point_and_normal(t[:, None], t), with_scipy(spline, uv), atol=1e-12)
+    np.testing.assert_allclose(np.stack(surface.point_and_normal(some), 1), operations.normal(pure, some), atol=1e-12)
+
+    ours, rust, scipy, geomdl, ours_shuffled, scipy_shuffled = race(
+        timed(surface.point_and_normal, t[:, None], t),
+        partial(in_rust, native, "grid", SIDE, f"{scratch}/surface.obj"),
+        timed(with_scipy, spline, uv),
+        timed(operations.normal, pure, some),
+        timed(surface.point_and_normal, shuffled),
+        timed(with_scipy, spline, shuffled),
+    )
+    geomdl *= GEOMDL_STRIDE**2
+    print(f"{SIDE**2:,} points with normals: {1e3 * ours:.1f} ms, Rust {1e3 * rust:.1f} ms ({ours / rust - 1:+.1%})")
+    print(f"SciPy {1e3 * scipy:.0f} ms, {scipy / ours:.1f} ×; NURBS-Python {geomdl:.0f} s, {geomdl / ours:.0f} ×")
+    print(f"in random order: {1e3 * ours_shuffled:.1f} ms, {scipy_shuffled / ours_shuffled:.1f} × SciPy")
+
+
+def main() -> None:
+    table, folder = (os.path.abspath(path) for path in sys.argv[1:])
+    warnings.simplefilter("ignore", loftsman.DiagnosticWarning)
+    root, pipe = Path(__file__).parents[2], subprocess.PIPE
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        subprocess.Popen(NATIVE, cwd=root, stdin=pipe, stdout=pipe, text=True) as native,
+    ):
+        # This also waits for it to be built.
+        in_rust(native, "grid", 2, root / "assets/teapot.bpt")
+        grid(native, scratch)
+        files(native, table, folder, scratch)
+
+
+if __name__ == "__main__":
+    main()
