@@ -65,7 +65,8 @@ export class Viewer {
   /** With LOFTSMAN_UPDATE_SCREENSHOTS, the picture becomes the reference once it has rested. */
   async looksLike(name) {
     const path = pathOf(`web/site/tests/references/${name}.png`);
-    if (process.env.LOFTSMAN_UPDATE_SCREENSHOTS) await writeFile(path, PNG.sync.write(await this.rest(), { colorType: 2 }));
+    if (process.env.LOFTSMAN_UPDATE_SCREENSHOTS)
+      await writeFile(path, PNG.sync.write(await this.rest(), { colorType: 2 }));
     const expected = PNG.sync.read(await readFile(path));
     const keep = async (found) => {
       await mkdir(pathOf('target/tmp'), { recursive: true });
