@@ -13,11 +13,15 @@ override blue: f32;
 override line_radius: f32;
 override dot_radius: f32;
 
+// Between these sizes in pixels a part's edges fade in. On a smaller one they would hide its faces.
+const FADING = vec2(8.0, 20.0);
+
 struct Varyings {
     @builtin(position) clip: vec4<f32>,
     // In pixels from the line's start, along it and across it, times w.
     @location(0) place: vec3<f32>,
     @location(1) @interpolate(flat, either) length_and_radius: vec2<f32>,
+    @location(2) @interpolate(flat, either) strength: f32,
 }
 
 // Reverse depth puts the near plane where z equals w.
@@ -39,7 +43,13 @@ fn vertex(@builtin(vertex_index) number: u32, @builtin(instance_index) instance:
     let words = textureLoad(lines, in_table(number / 6u * 2u), 0);
     let motion = motion_of(words.w + instance);
     let start = moved(motion, bitcast<vec3<f32>>(words.xyz));
-    let end = moved(motion, bitcast<vec3<f32>>(textureLoad(lines, in_table(number / 6u * 2u + 1u), 0).xyz));
+    let more = bitcast<vec4<f32>>(textureLoad(lines, in_table(number / 6u * 2u + 1u), 0));
+    let end = moved(motion, more.xyz);
+    let size = length(turned(motion, vec3(more.w, 0.0, 0.0))) / (pixel_at(start - frame.origin.xyz) * frame.line_scale);
+    let strength = select(1.0, smoothstep(FADING.x, FADING.y, size), more.w > 0.0);
+    if strength == 0.0 {
+        return Varyings(vec4(0.0, 0.0, 2.0, 1.0), start, vec2(0.0), 0.0);
+    }
     let first = lifted(start);
     let second = lifted(end);
     let a = clipped(first, second);
@@ -54,13 +64,13 @@ fn vertex(@builtin(vertex_index) number: u32, @builtin(instance_index) instance:
     let shift = (along * margin.x + vec2(-along.y, along.x) * margin.y) * 2.0 / frame.size;
     clip = vec4(clip.xy + shift * clip.w, clip.zw);
     let place = margin + vec2(select(0.0, length(run), is_end), 0.0);
-    return Varyings(clip, vec3(place, 1.0) * clip.w, vec2(length(run), radius));
+    return Varyings(clip, vec3(place, 1.0) * clip.w, vec2(length(run), radius), strength);
 }
 
 @fragment
 fn fragment(in: Varyings) -> @location(0) vec4<f32> {
     let place = in.place.xy / in.place.z;
     let away = distance(place, vec2(clamp(place.x, 0.0, in.length_and_radius.x), 0.0));
-    let cover = saturate(in.length_and_radius.y + 0.5 - away) * opacity;
+    let cover = saturate(in.length_and_radius.y + 0.5 - away) * opacity * in.strength;
     return vec4(encode(vec3(red, green, blue)) * cover, cover);
 }

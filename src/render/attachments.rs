@@ -1,6 +1,6 @@
 //! The textures that are drawn into on the way to a target.
 
-use wgpu::{CommandEncoder, RenderPass, RenderPassTimestampWrites, TextureUsages, TextureView};
+use wgpu::{CommandEncoder, LoadOp, RenderPass, RenderPassTimestampWrites, StoreOp, TextureUsages, TextureView};
 
 use super::gpu::Gpu;
 use super::passes::{DEPTH_FORMAT, KEPT_FORMAT};
@@ -42,45 +42,43 @@ impl Attachments {
         }
     }
 
-    /// The pass that shades beforehand, if there is one.
-    pub fn begin_keeping<'a>(
-        &self,
-        encoder: &'a mut CommandEncoder,
-        times: Option<RenderPassTimestampWrites>,
-    ) -> Option<RenderPass<'a>> {
-        self.kept.as_ref().map(|kept| begin(encoder, &kept.colour, None, &kept.depth, times))
-    }
-
+    /// Without a target, it is the pass that shades beforehand. `ends` says whether this slice of the pass is its first,
+    /// and whether it is its last.
     pub fn begin<'a>(
         &self,
         encoder: &'a mut CommandEncoder,
-        target: &TextureView,
-        times: Option<RenderPassTimestampWrites>,
+        target: Option<&TextureView>,
+        [is_first, is_last]: [bool; 2],
+        timestamp_writes: Option<RenderPassTimestampWrites>,
     ) -> RenderPass<'a> {
-        let (view, resolved) = self.multisampled.as_ref().map_or((target, None), |view| (view, Some(target)));
-        let mut pass = begin(encoder, view, resolved, &self.depth, times);
-        self.kept.iter().for_each(|kept| pass.set_bind_group(2, &kept.binding, &[]));
+        let (view, resolve_target, depth) = match (target, &self.kept, &self.multisampled) {
+            (Some(target), _, Some(view)) => (view, is_last.then_some(target), &self.depth),
+            (Some(target), _, None) => (target, None, &self.depth),
+            (None, Some(kept), _) => (&kept.colour, None, &kept.depth),
+            (None, None, _) => unreachable!("only a kind that shades once has that pass"),
+        };
+        let load = if is_first { LoadOp::Clear(wgpu::Color::TRANSPARENT) } else { LoadOp::Load };
+        let ops = wgpu::Operations { load, store: StoreOp::Store };
+        let depth_ops = Some(wgpu::Operations {
+            load: if is_first { LoadOp::Clear(0.0) } else { LoadOp::Load },
+            store: if is_last { StoreOp::Discard } else { StoreOp::Store },
+        });
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            timestamp_writes,
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                view,
+                resolve_target,
+                depth_slice: None,
+                ops,
+            })],
+            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                view: depth,
+                depth_ops,
+                stencil_ops: None,
+            }),
+            ..Default::default()
+        });
+        self.kept.iter().filter(|_| target.is_some()).for_each(|kept| pass.set_bind_group(2, &kept.binding, &[]));
         pass
     }
-}
-
-fn begin<'a>(
-    encoder: &'a mut CommandEncoder,
-    view: &TextureView,
-    resolve_target: Option<&TextureView>,
-    depth: &TextureView,
-    timestamp_writes: Option<RenderPassTimestampWrites>,
-) -> RenderPass<'a> {
-    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT), store: wgpu::StoreOp::Store };
-    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store: wgpu::StoreOp::Discard });
-    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        timestamp_writes,
-        color_attachments: &[Some(wgpu::RenderPassColorAttachment { view, resolve_target, depth_slice: None, ops })],
-        depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-            view: depth,
-            depth_ops,
-            stencil_ops: None,
-        }),
-        ..Default::default()
-    })
 }

@@ -68,9 +68,4 @@ impl Draw {
             _ => draws.push(Self { items: end..end + count, copies: copies.clone() }),
         }
     }
-
-    /// WebGL 2 cannot start at any other than the first.
-    pub fn instances(&self) -> Range<u32> {
-        0..self.copies.len() as u32
-    }
 }

@@ -83,6 +83,10 @@ impl Gpu {
         Error::Graphics(format!("{WHAT_TO_INSTALL}{}", chosen.unwrap_or_default()))
     }
 
+    pub fn is_software(&self) -> bool {
+        self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
+    }
+
     /// Fails if anything has gone wrong since the last call.
     pub fn check(&self) -> Result<(), Error> {
         match self.complaint.lock().unwrap_or_else(PoisonError::into_inner).take() {

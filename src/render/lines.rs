@@ -12,7 +12,7 @@ use super::visible::{Body, Visible};
 use super::{Picture, Section, isocurves};
 use crate::model::JoinLimits;
 use crate::spline::{Curve, Surface};
-use crate::{Mesh, Method, Model, Shortfall};
+use crate::{Bounds, Mesh, Method, Model, Shortfall};
 
 /// No more normals are drawn than about this many, and each is this long in scene units.
 const MOST_NORMALS: usize = 4000;
@@ -34,7 +34,8 @@ pub(super) struct Line {
     start: Vec3,
     first_copy: u32,
     end: Vec3,
-    padding: u32,
+    /// That of its body, if it is to fade where that looks small; or else 0.
+    size: f32,
 }
 
 pub(super) struct Lines {
@@ -63,14 +64,17 @@ pub(super) fn of(
     let mut batches = Vec::<Lines>::new();
     for (index, &overlay) in tracer.overlays.iter().enumerate() {
         let (loose, first) = (clipped(tracer.loose(overlay, visible), overlay, visible.section), batches.len());
-        let owned = visible.bodies.iter().zip(&of_bodies).map(|(body, lines)| (&body.copies, &lines[index]));
-        for (copies, segments) in [(&LOOSE, &loose)].into_iter().chain(owned) {
+        let fades = matches!(overlay, Overlay::FaceBorders | Overlay::Cut);
+        let owned = visible.bodies.iter().zip(&of_bodies).map(|(body, (size, lines))| {
+            (&body.copies, if fades { (size / placement.radius) as f32 } else { 0.0 }, &lines[index])
+        });
+        for (copies, size, segments) in [(&LOOSE, 0.0, &loose)].into_iter().chain(owned) {
             for ends in segments {
                 if batches[first..].last().is_none_or(|last| last.all.len() == BATCH) {
                     batches.push(Lines { overlay, all: Vec::new(), draws: Vec::new() });
                 }
                 let last = batches.len() - 1;
-                batches[last].push(ends.map(|end| placement.of(end)), copies);
+                batches[last].push(ends.map(|end| placement.of(end)), copies, size);
             }
         }
     }
@@ -78,8 +82,8 @@ pub(super) fn of(
 }
 
 impl Lines {
-    fn push(&mut self, [start, end]: [Vec3; 2], copies: &Range<u32>) {
-        self.all.push(Line { start, first_copy: copies.start, end, padding: 0 });
+    fn push(&mut self, [start, end]: [Vec3; 2], copies: &Range<u32>, size: f32) {
+        self.all.push(Line { start, first_copy: copies.start, end, size });
         Draw::extend(&mut self.draws, 1, copies);
     }
 }
@@ -95,8 +99,8 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    /// For each overlay, where the body's first instance has them.
-    fn of_body(&self, body: &Body) -> Vec<Segments> {
+    /// The size of the body's first instance, and its lines of each overlay.
+    fn of_body(&self, body: &Body) -> (f64, Vec<Segments>) {
         let (part, triangles) = (&self.model.parts()[body.first.part.index()], body.whole(self.mesh));
         let is_base = self.mesh.method() == Method::Gpu;
         let has_borders = (self.picture.face_borders || self.picture.free_edges) && !is_base;
@@ -134,7 +138,10 @@ impl Tracer<'_> {
             lines.as_flattened_mut().iter_mut().for_each(|end| *end = body.first.place(*end));
             lines
         };
-        self.overlays.iter().map(lines).collect()
+        (
+            scale * Bounds::around(triangles.positions.iter().copied()).diagonal(),
+            self.overlays.iter().map(lines).collect(),
+        )
     }
 
     /// Those that belong to no body, or to just one instance of it.

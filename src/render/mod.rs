@@ -42,6 +42,7 @@ mod sight;
 mod splines;
 mod stage;
 mod statistics;
+mod steps;
 mod surface;
 mod timer;
 mod upload;

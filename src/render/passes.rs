@@ -6,6 +6,7 @@ use super::gpu::Gpu;
 use super::recipe::{Entry, Recipe};
 use super::refine::Refiner;
 use super::shot::Shot;
+use super::steps::{Step, Vertices};
 use super::surface::Layer;
 use super::upload::{Uploaded, table_layout};
 use super::{Background, Picture, Shading, surface};
@@ -36,16 +37,10 @@ fn has_glass(shot: &Shot) -> bool {
     shot.scene.has_clear_faces && shot.picture.shading == Shading::Studio
 }
 
-fn draw_triangles(pass: &mut wgpu::RenderPass, scene: &Uploaded, refined: Option<&Refiner>) {
-    if let Some(refiner) = refined {
-        pass.set_vertex_buffer(0, refiner.vertices.slice(..));
-        pass.draw_indirect(&refiner.arguments, Refiner::DRAW);
-    }
-    for batch in &scene.batches {
-        pass.set_vertex_buffer(0, batch.vertices.slice(..));
-        pass.set_index_buffer(batch.indices.slice(..), wgpu::IndexFormat::Uint32);
-        batch.draws.iter().for_each(|draw| pass.draw_indexed(draw.items.clone(), 0, draw.instances()));
-    }
+fn triangles<'a>(pipeline: &wgpu::RenderPipeline, scene: &'a Uploaded, refined: Option<&'a Refiner>) -> Vec<Step<'a>> {
+    let draws = scene.batches.iter().flat_map(|batch| batch.draws.iter().map(move |draw| (batch, draw)));
+    let plain = draws.map(|(batch, draw)| Step::of(pipeline, Vertices::Batch(batch), draw));
+    refined.map(|refiner| Step::single(pipeline, Vertices::Refined(refiner))).into_iter().chain(plain).collect()
 }
 
 fn for_scene(mut recipe: Recipe, scene: &Uploaded) -> Recipe {
@@ -67,52 +62,39 @@ impl Passes {
     }
 
     /// Fronts go first, so that most backs are hidden before they are shaded.
-    pub fn record_opaque(
+    pub fn opaque<'a>(
         &mut self,
         gpu: &Gpu,
-        pass: &mut wgpu::RenderPass,
-        shot: &Shot,
-        refined: Option<&Refiner>,
+        shot: &Shot<'a>,
+        refined: Option<&'a Refiner>,
         entry: Entry,
-    ) {
+    ) -> Vec<Step<'a>> {
         let layer = if has_glass(shot) { Layer::Opaque } else { Layer::Everything };
-        pass.set_bind_group(1, &shot.scene.bindings, &[]);
-        for side in [wgpu::Face::Front, wgpu::Face::Back] {
-            pass.set_pipeline(
-                self.pipeline(gpu, for_scene(surface::recipe(shot.picture, side, layer, entry), shot.scene)),
-            );
-            draw_triangles(pass, shot.scene, refined);
-        }
+        let of_side = |side| {
+            let recipe = for_scene(surface::recipe(shot.picture, side, layer, entry), shot.scene);
+            triangles(self.pipeline(gpu, recipe), shot.scene, refined)
+        };
+        [wgpu::Face::Front, wgpu::Face::Back].into_iter().flat_map(of_side).collect()
     }
 
     /// `entry` is for the opaque faces.
-    pub fn record(
-        &mut self,
-        gpu: &Gpu,
-        pass: &mut wgpu::RenderPass,
-        shot: &Shot,
-        refined: Option<&Refiner>,
-        entry: Entry,
-    ) {
-        let &Shot { scene, picture, .. } = shot;
-        pass.set_bind_group(1, &scene.bindings, &[]);
+    pub fn all<'a>(&mut self, gpu: &Gpu, shot: &Shot<'a>, refined: Option<&'a Refiner>, entry: Entry) -> Vec<Step<'a>> {
+        let (&Shot { scene, picture, .. }, mut steps) = (shot, Vec::new());
         if picture.background != Background::None {
-            pass.set_pipeline(self.pipeline(gpu, backdrop(picture)));
-            pass.draw(0..3, 0..1);
+            steps.push(Step::single(self.pipeline(gpu, backdrop(picture)), Vertices::Counted));
         }
-        self.record_opaque(gpu, pass, shot, refined, entry);
+        steps.extend(self.opaque(gpu, shot, refined, entry));
         for side in [wgpu::Face::Back, wgpu::Face::Front].into_iter().filter(|_| has_glass(shot)) {
-            let recipe = surface::recipe(picture, side, Layer::Clear, Entry::Fragment);
-            pass.set_pipeline(self.pipeline(gpu, for_scene(recipe, scene)));
-            draw_triangles(pass, scene, refined);
+            let recipe = for_scene(surface::recipe(picture, side, Layer::Clear, Entry::Fragment), scene);
+            steps.extend(triangles(self.pipeline(gpu, recipe), scene, refined));
         }
         for (overlay, lines, draws) in scene.lines.iter().filter(|(overlay, ..)| overlay.is_in(picture)) {
-            pass.set_bind_group(2, lines, &[]);
             for recipe in overlay.recipes() {
-                pass.set_pipeline(self.pipeline(gpu, for_scene(recipe, scene)));
-                draws.iter().for_each(|draw| pass.draw(6 * draw.items.start..6 * draw.items.end, draw.instances()));
+                let pipeline = self.pipeline(gpu, for_scene(recipe, scene));
+                steps.extend(draws.iter().map(|draw| Step::of(pipeline, Vertices::Lines(lines), draw)));
             }
         }
+        steps
     }
 
     fn pipeline(&mut self, gpu: &Gpu, recipe: Recipe) -> &wgpu::RenderPipeline {

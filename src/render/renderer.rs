@@ -17,6 +17,7 @@ use super::refine::{self, Refiner};
 use super::scale::{Ranges, Scale};
 use super::shadows::Shadows;
 use super::shot::{Shot, Target};
+use super::steps::{self, SOFTWARE_LOAD};
 use super::timer::Timer;
 use super::upload::Uploaded;
 use super::visible::Visible;
@@ -226,15 +227,32 @@ impl Renderer {
             self.refiner.get_or_insert_with(|| Refiner::new(gpu)).record(gpu, &mut encoder, base, sight, times)
         }));
         let refined = self.refiner.as_ref().filter(|_| shot.scene.base.is_some());
-        let times = |starts, ends| self.timer.as_ref().map(|timer| timer.for_drawing(starts, ends));
-        if let Some(mut pass) = attachments.begin_keeping(&mut encoder, times(true, false)) {
-            pass.set_bind_group(0, &self.bindings, &[]);
-            passes.record_opaque(gpu, &mut pass, shot, refined, Entry::Keep);
+        let kept = shades_once.then(|| (None, passes.opaque(gpu, shot, refined, Entry::Keep)));
+        let shown = passes.all(gpu, shot, refined, if shades_once { Entry::Spread } else { Entry::Fragment });
+        // A page cannot wait.
+        let load = if gpu.is_software() && !cfg!(target_arch = "wasm32") { SOFTWARE_LOAD } else { usize::MAX };
+        for (number, (target, steps)) in kept.into_iter().chain([(Some(&view), shown)]).enumerate() {
+            let slices = steps::sliced(steps, load);
+            for (index, slice) in slices.iter().enumerate() {
+                if index > 0 {
+                    let next = gpu.device.create_command_encoder(&Default::default());
+                    gpu.queue.submit([std::mem::replace(&mut encoder, next).finish()]);
+                    gpu.poll(true)?;
+                }
+                let ends @ [is_first, is_last] = [index == 0, index + 1 == slices.len()];
+                let timed = [is_first && number == 0, is_last && target.is_some()];
+                let timer = self.timer.as_ref().filter(|_| timed.contains(&true));
+                let mut pass = attachments.begin(
+                    &mut encoder,
+                    target,
+                    ends,
+                    timer.map(|timer| timer.for_drawing(timed[0], timed[1])),
+                );
+                pass.set_bind_group(0, &self.bindings, &[]);
+                pass.set_bind_group(1, &shot.scene.bindings, &[]);
+                slice.iter().for_each(|step| step.record(&mut pass));
+            }
         }
-        let mut pass = attachments.begin(&mut encoder, &view, times(!shades_once, true));
-        pass.set_bind_group(0, &self.bindings, &[]);
-        passes.record(gpu, &mut pass, shot, refined, if shades_once { Entry::Spread } else { Entry::Fragment });
-        drop(pass);
         gpu.queue.submit([encoder.finish()]);
         gpu.check()
     }

@@ -39,8 +39,9 @@ impl Renderer {
         Ok(Stage { scene: self.upload(model, mesh, picture, &camera)?, camera, ranges })
     }
 
-    /// Submits one frame to the queue, and does not wait for it. The texture must be a render
-    /// attachment with one sample, and its size takes the place of the picture's. No legend is drawn.
+    /// Submits one frame to the queue, and does not wait for it, but for a software adapter with millions of triangles. The
+    /// texture must be a render attachment with one sample, and its size takes the place of the picture's. No legend is
+    /// drawn.
     ///
     /// # Errors
     ///

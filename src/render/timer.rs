@@ -16,7 +16,7 @@ impl Timer {
             .then(|| Self(gpu.device.create_query_set(&descriptor)))
     }
 
-    /// Drawing may take two passes.
+    /// Drawing may take several passes.
     pub fn for_drawing(&self, starts: bool, ends: bool) -> wgpu::RenderPassTimestampWrites<'_> {
         wgpu::RenderPassTimestampWrites {
             query_set: &self.0,

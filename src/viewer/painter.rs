@@ -56,7 +56,7 @@ impl Painter {
         }
         Self {
             renderer: Renderer::on(Arc::clone(&gpu)),
-            is_software: gpu.device.adapter_info().device_type == wgpu::DeviceType::Cpu,
+            is_software: gpu.is_software(),
             gpu,
             interface,
             scenes: Vec::new(),

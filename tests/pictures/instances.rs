@@ -57,6 +57,23 @@ fn a_section_keeps_cuts_and_removes_each_copy_by_its_own_place() {
 }
 
 #[test]
+fn millions_of_triangles_are_all_drawn_and_edges_do_not_hide_small_parts() {
+    let rig = read("cad/assemblies/rig.step");
+    let [coarse, fine] = [0.1, 0.003].map(|tolerance| rig.tessellate(&Options::tolerance(tolerance)).unwrap());
+    assert!(fine.triangle_count() > 1 << 20, "{}", fine.triangle_count());
+    assert!(!differs(draw(&rig, &fine, normals).pixels(), draw(&rig, &coarse, normals).pixels()));
+
+    let from_afar = |face_borders| {
+        let look = |picture: &mut Picture| {
+            (picture.eye, picture.face_borders) = (Some(DVec3::new(0.0, -4e4, 2e4)), face_borders);
+            normals(picture);
+        };
+        draw(&rig, &coarse, look)
+    };
+    assert!(from_afar(true) == from_afar(false) && from_afar(true).pixels().iter().any(|pixel| pixel[3] > 0));
+}
+
+#[test]
 fn only_the_copies_that_are_near_and_in_sight_are_refined() {
     let pins = read("cad/pins.step");
     let (mesh, first) = (pins.tessellate(&by(Method::Gpu, 2.0)).unwrap(), pins.split(Split::Instances).next().unwrap());
