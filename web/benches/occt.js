@@ -58,30 +58,26 @@ function gzipped(place) {
 
 await init();
 const occt = await require('occt-import-js')({ print() {} });
-/** @type {Record<'speed' | 'first' | 'triangles', number[]>} */
-const ratios = { speed: [], first: [], triangles: [] };
-for (const row of readFileSync(table, 'utf8').trim().split('\n').slice(1)) {
+const rows = readFileSync(table, 'utf8').trim().split('\n').slice(1);
+const jobs = rows.map((row) => {
   const [file = '', tolerance] = row.split('\t');
-
   const job = { file, bytes: readFileSync(join(folder, file)), tolerance: Number(tolerance) };
   const first = { own: timed(ours, job), other: timed(theirs, job) };
-  let [own, other] = [first.own.time, first.other.time];
-  for (let round = 1; round < ROUNDS; round++) {
-    own = Math.min(own, timed(ours, job).time);
-    other = Math.min(other, timed(theirs, job).time);
+  if (first.other.triangles === 0) throw new Error(`occt-import-js gives no triangle for ${file}`);
+  return { ...job, first, own: first.own.time, other: first.other.time };
+});
+for (let round = 1; round < ROUNDS; round++) {
+  for (const job of jobs) {
+    job.own = Math.min(job.own, timed(ours, job).time);
+    job.other = Math.min(job.other, timed(theirs, job).time);
   }
-  if (first.other.triangles === 0) {
-    console.log(`${file}: occt-import-js gives no triangle, so it is not counted`);
-    continue;
-  }
-  ratios.speed.push(other / own);
-  ratios.first.push(first.other.time / first.own.time);
-  ratios.triangles.push(first.own.triangles / first.other.triangles);
+}
+for (const { file, own, other } of jobs) {
   const cells = [own, other, other / own].map((value) => value.toFixed(1).padStart(8));
   console.log(`${file.padEnd(29)} ${cells[0]} ms ${cells[1]} ms ${cells[2]} ×`);
 }
-console.log(`times as fast: ${summary(ratios.speed)}`);
-console.log(`in the first round alone: ${summary(ratios.first)}`);
-console.log(`share of its triangles: ${summary(ratios.triangles)}`);
+console.log(`times as fast: ${summary(jobs.map(({ own, other }) => other / own))}`);
+console.log(`in the first round alone: ${summary(jobs.map(({ first }) => first.other.time / first.own.time))}`);
+console.log(`share of its triangles: ${summary(jobs.map(({ first }) => first.own.triangles / first.other.triangles))}`);
 const peer = join(require.resolve('occt-import-js'), '..');
 console.log(`gzipped: ${gzipped(join(import.meta.dirname, '../dist/package'))} against ${gzipped(peer)}`);

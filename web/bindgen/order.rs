@@ -1,12 +1,13 @@
 //! Puts functions with like code side by side, where gzip finds what they share. wasm-bindgen leaves them by size.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::convert::Infallible;
 use std::error::Error;
 
 use wasm_encoder::reencode::{self, Reencode};
 use wasm_encoder::{CodeSection, FunctionSection, Module};
-use wasmparser::{CodeSectionReader, CustomSectionReader, FunctionSectionReader, Parser, Payload, TypeRef};
+use wasmparser::{CodeSectionReader, CustomSectionReader, FunctionSectionReader, Operator, Parser, Payload, TypeRef};
 
 use crate::locals;
 
@@ -19,9 +20,13 @@ const MOST_SHARERS: usize = 80;
 /// What is left of a function's pull after each one that follows it, as it moves out of gzip's window.
 const FADING: f64 = 0.6;
 
+/// So many indices take one byte, and go to the functions that are called most.
+const SHORT_INDICES: usize = 128;
+
 /// The same module with its functions in another order, and without their names.
 pub fn for_gzip(wasm: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
     let (mut imported, mut bodies, mut arities, mut parameters) = (0, Vec::new(), Vec::new(), Vec::new());
+    let mut calls = HashMap::<usize, usize>::new();
     for payload in Parser::new(0).parse_all(wasm) {
         match payload? {
             Payload::ImportSection(imports) => {
@@ -37,11 +42,22 @@ pub fn for_gzip(wasm: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
                     parameters.push(arities[kind? as usize]);
                 }
             }
-            Payload::CodeSectionEntry(body) => bodies.push(body.as_bytes()),
+            Payload::CodeSectionEntry(body) => {
+                for operator in body.get_operators_reader()? {
+                    if let Operator::Call { function_index } = operator? {
+                        *calls.entry(function_index as usize).or_insert(0) += 1;
+                    }
+                }
+                bodies.push(body.as_bytes());
+            }
             _ => {}
         }
     }
-    let order = by_likeness(&bodies);
+    let mut order = by_likeness(&bodies);
+    let mut by_calls = order.clone();
+    by_calls.sort_by_key(|body| Reverse(calls.get(&(imported + body))));
+    by_calls.truncate(SHORT_INDICES.saturating_sub(imported));
+    order.sort_by_key(|body| !by_calls.contains(body));
     let mut numbers: Vec<u32> = (0..).take(imported + order.len()).collect();
     for (new, old) in order.iter().enumerate() {
         numbers[imported + old] = u32::try_from(imported + new)?;

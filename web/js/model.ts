@@ -7,17 +7,7 @@ import { LoftsmanError } from './error.js';
 import { Mesh } from './mesh.js';
 import { checked, MESHING, PROGRESS, READING, shown } from './options.js';
 import { type ListedNode, treeOf } from './tree.js';
-import type {
-  Bytes,
-  Diagnostic,
-  Measures,
-  MeshOptions,
-  ProgressOptions,
-  ReadOptions,
-  SceneNode,
-  Unit,
-  Vector,
-} from './types.js';
+import type { Bytes, Diagnostic, MeshOptions, ProgressOptions, ReadOptions, SceneNode, Unit, Vector } from './types.js';
 
 type Report = Pick<Model, 'unit' | 'up' | 'faceCount' | 'diagnostics'> & { nodes: ListedNode[] };
 
@@ -87,11 +77,6 @@ export class Model {
   tessellate(options?: MeshOptions & ProgressOptions): Mesh {
     const { onProgress, ...limits } = checked(options, { ...MESHING, ...PROGRESS }, 'tessellate');
     return new Mesh(this, this.#recipe, limits, onProgress);
-  }
-
-  /** The box, area, volume, centroid and inertia, from the exact surfaces. */
-  measure(): Measures {
-    return JSON.parse(using(this.#recipe, core.measureModel)) as Measures;
   }
 
   /** Gives back the module's memory now, which is worth doing after a large file. The model still works. */

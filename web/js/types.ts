@@ -161,13 +161,3 @@ export interface Part extends Triangles {
   /** The runs that have a colour of their own, in order. */
   readonly colours: (Run & { colour: Colour })[];
 }
-
-/** What the exact model measures, at a density of 1. The last three are `null` unless it is closed. */
-export interface Measures {
-  bounds: { min: Vector; max: Vector };
-  area: number;
-  volume: number | null;
-  centroid: Vector | null;
-  /** The tensor about the centroid. */
-  inertia: [Vector, Vector, Vector] | null;
-}

@@ -65,12 +65,6 @@ pub fn describe_model() -> String {
     with_model(report::model).to_string()
 }
 
-/// The model's box, area, volume, centroid and inertia, as JSON.
-#[wasm_bindgen(js_name = measureModel)]
-pub fn measure_model() -> String {
-    with_model(report::measures).to_string()
-}
-
 /// Meshes the model.
 #[wasm_bindgen]
 pub fn tessellate(options: &str, is_watched: bool) -> Result<(), Failure> {

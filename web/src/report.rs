@@ -19,17 +19,6 @@ pub fn model(model: &Model) -> Value {
     report
 }
 
-pub fn measures(model: &Model) -> Value {
-    let (bounds, mass) = (model.bounds(), model.mass_properties());
-    json!({
-        "bounds": { "min": bounds.min.to_array(), "max": bounds.max.to_array() },
-        "area": mass.area,
-        "volume": mass.volume,
-        "centroid": mass.centroid.map(|centroid| centroid.to_array()),
-        "inertia": mass.inertia.map(|inertia| inertia.to_cols_array_2d()),
-    })
-}
-
 pub fn mesh(model: &Model, mesh: &Mesh) -> Value {
     let moved = rounding::in_arrays(mesh);
     let rounding = rounding::of_arrays(model, mesh, moved);

@@ -36,7 +36,7 @@ test('a sphere is closed, within its bound, and has normals along its radius', (
 });
 
 test('the pins have their volume in any unit, their name and their red face', () => {
-  assertNear(read(bytesOf(PINS)).measure().volume / PINS_VOLUME, 1, 1e-6);
+  assertNear(volumeOf(read(bytesOf(PINS)).tessellate({ tolerance: 0.02 })) / PINS_VOLUME, 0.999, 0.001);
   const mesh = read(bytesOf(PINS), { unit: 'in' }).tessellate({ tolerance: 0.001 });
   assert.equal(mesh.unit, 'in');
   assertNear(volumeOf(mesh) / (6 * Math.PI), 0.999, 0.001);
