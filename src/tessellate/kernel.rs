@@ -154,6 +154,7 @@ pub(super) fn points<S: Simd>(simd: S, patch: &Patch, rational: bool, [u, v]: [S
 }
 
 #[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "a build for size leaves iterators as calls")]
 fn lane_sums<S: Simd, const COORDINATES: usize>(
     simd: S,
     net: &[DVec4],
