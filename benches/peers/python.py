@@ -24,7 +24,7 @@ from scipy.interpolate import NdBSpline
 
 PEER_ROUNDS = 3
 # The binding's cost is a small difference, which takes more rounds to tell from noise.
-ROUNDS_FOR_EACH = 7
+ROUNDS_FOR_EACH = 20
 SIDE = 1000
 # NURBS-Python would take minutes for the whole grid, and its cost is the same for each point.
 GEOMDL_STRIDE = 10
