@@ -69,3 +69,46 @@ impl Draw {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::{DAffine3, DQuat, DVec3};
+
+    use crate::render::{Background, Picture, Renderer, Shading};
+    use crate::{Instance, Method, Model, Node, Options, Scene, Split};
+
+    #[test]
+    fn turned_stretched_and_mirrored_copies_look_as_parts_of_their_own_do() {
+        let pins = crate::parse(include_bytes!("../../tests/cases/cad/pins.step"), "pins").unwrap();
+        let (mut scene, mut apart) = (Scene::default(), Model::new([]));
+        for (index, scale) in [[1.0; 3], [1.6, 0.7, 1.0], [-1.0, 1.0, 1.0], [0.8, -1.5, 0.9]].into_iter().enumerate() {
+            let turn = DQuat::from_axis_angle(DVec3::ONE.normalize(), index as f64);
+            let place = 130.0 * DVec3::new((index % 2) as f64, 0.0, (index / 2) as f64);
+            let transform = DAffine3::from_scale_rotation_translation(scale.into(), turn, place);
+            let node = scene.add_node(Scene::ROOT, Node { transform, ..Node::default() });
+            let instance = scene.add_instance(Instance { node, transform, ..pins.scene().instances()[0] });
+            scene.number_faces(instance, 0..3);
+        }
+        let shared = Model::of_parts(scene, pins.parts().into());
+        shared.split(Split::Instances).for_each(|(_, instance)| apart.append(instance));
+
+        let mut renderer = Renderer::new().unwrap();
+        let plain = Picture { size: [320, 240], background: Background::None, ..Picture::default() };
+        for method in [Method::Adaptive, Method::Gpu] {
+            for shading in [Shading::Normals, Shading::Mean] {
+                let picture = Picture { shading, range: Some([-0.06, 0.06]), pixel_error: 0.1, ..plain.clone() };
+                let [found, expected] = [&shared, &apart].map(|model| {
+                    let tolerance = if method == Method::Gpu { 0.5 } else { 0.02 };
+                    let mesh = model.tessellate(&Options { method, ..Options::tolerance(tolerance) }).unwrap();
+                    let centre = shared.bounds().centre();
+                    let (target, eye) = (Some(centre), Some(centre - 700.0 * DVec3::Y));
+                    renderer.draw(model, &mesh, &Picture { target, eye, ..picture.clone() }).unwrap()
+                });
+                let pairs = found.pixels().iter().zip(expected.pixels());
+                let inside: Vec<_> = pairs.filter(|(a, b)| a[3].max(b[3]) == u8::MAX).collect();
+                let unlike = inside.iter().filter(|(a, b)| (0..3).any(|k| a[k].abs_diff(b[k]) > 8)).count();
+                assert!(inside.len() > 5000 && unlike < inside.len() / 100, "{method:?}, {shading:?}: {unlike}");
+            }
+        }
+    }
+}
