@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use super::{Analytic, Edge, Face, Model};
 use crate::space::circumcentre;
 use crate::spline::bezier::mix;
-use crate::spline::{Curve, Inverse};
+use crate::spline::{Curve, Projector};
 
 /// An edge is a line or a circle if it is within this share of its size of one.
 const EXACTLY: f64 = 1e-7;
@@ -166,18 +166,20 @@ impl Feature {
     /// Gives its nearest point to another.
     fn projection(&self) -> impl Fn(DVec3) -> DVec3 + '_ {
         let inside = match &self.kind {
-            FeatureKind::Face(face) => {
-                Some((face, Inverse::new(face.surface(), 1e-12 * self.picked.length().max(self.length()))))
-            }
+            FeatureKind::Face(face) => Some((face, Projector::new(face.surface()))),
             _ => None,
         };
+        // The quick search that snaps to an edge can miss from afar.
+        let borders: Vec<_> = self.curves.iter().map(|curve| (curve, Projector::of_curve(curve).ok())).collect();
         move |point| {
-            let foot = inside.as_ref().map(|(face, inverse)| (face, inverse.foot(point, None, 0.0).uv));
+            let foot = inside.as_ref().map(|(face, projector)| (face, projector.nearest(point)));
             let mut best =
                 foot.filter(|(face, uv)| face.holds(*uv)).map_or(self.picked, |(face, uv)| face.surface().point(uv));
-            for curve in &self.curves {
+            for (curve, projector) in &borders {
                 if curve.control_bounds().distance_squared(point) < best.distance_squared(point) {
-                    let foot = nearest_on(curve, point);
+                    let foot = projector
+                        .as_ref()
+                        .map_or_else(|| nearest_on(curve, point), |on| curve.point(on.nearest(point).x));
                     best = if foot.distance_squared(point) < best.distance_squared(point) { foot } else { best };
                 }
             }
@@ -211,5 +213,25 @@ impl Feature {
             .copied()
             .filter(|end| ends.iter().filter(|other| other.distance(*end) <= near).count() == 1)
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_crest_of_a_shallow_wave_is_nearest_from_afar() {
+        // It turns very little, and from its middle the slope leads to the lower of its two crests.
+        let heights = [0.0, 0.05, -0.15, 0.1, -0.05];
+        let points: Vec<_> = (0..5).map(|i| DVec3::new(f64::from(i), heights[i as usize], 0.0)).collect();
+        let curve = Curve::bezier(points).unwrap();
+        let edge = Feature { picked: curve.point(0.0), kind: FeatureKind::Edge, curves: vec![curve.clone()] };
+        for x in [-20.0, 0.0, 1.0, 2.0, 3.0, 20.0] {
+            let far = DVec3::new(x, 1e4, 0.0);
+            let sampled = (0..=10_000).map(|i| curve.point(f64::from(i) / 1e4).distance(far)).fold(f64::MAX, f64::min);
+            let [from, to] = edge.nearest_points(&Feature::point(far));
+            assert!((from.distance(to) - sampled).abs() < 1e-7, "from x = {x}: {} for {sampled}", from.distance(to));
+        }
     }
 }

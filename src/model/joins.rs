@@ -4,8 +4,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Edge, Model, Part};
-use crate::scene::Instance;
+use super::{Edge, Part};
 use crate::space::{Bounds, BoxTree};
 use crate::spline::bezier::mix;
 
@@ -76,9 +75,10 @@ struct Bank {
     curvature: Option<f64>,
 }
 
-impl Model {
+#[cfg(feature = "cli-lite")]
+impl super::Model {
     /// Those of every instance, with the faces numbered as in [`Self::faces`].
-    pub(crate) fn joins(&self, limits: JoinLimits) -> Vec<(&Instance, Join)> {
+    pub(crate) fn joins(&self, limits: JoinLimits) -> Vec<(&crate::scene::Instance, Join)> {
         let mut scales = vec![0.0f64; self.parts.len()];
         self.scene.instances().iter().for_each(|at| scales[at.part.index()] = scales[at.part.index()].max(at.scale()));
         let of_part = |(part, scale): (&Part, f64)| {

@@ -33,8 +33,10 @@ pub use face::Face;
 pub(crate) use gauge::{Feature, FeatureKind};
 pub use geometry::Analytic;
 pub(crate) use geometry::{Conic, CurveGeometry, SurfaceGeometry, frame, offset_fit};
+#[cfg(feature = "cli-lite")]
+pub(crate) use joins::Join;
 #[cfg(any(feature = "render", feature = "cli-lite"))]
-pub(crate) use joins::{Join, JoinLimits, Smoothness};
+pub(crate) use joins::{JoinLimits, Smoothness};
 pub use mass::MassProperties;
 pub(crate) use part::Origin;
 pub use part::Part;
@@ -284,7 +286,7 @@ impl Model {
     }
 
     /// Whether a face's front is opposite to the normal of its surface in [`Self::faces`].
-    #[cfg(any(feature = "render", feature = "cli-lite"))]
+    #[cfg(feature = "cli-lite")]
     pub(crate) fn is_reversed(&self, face: usize) -> bool {
         self.locate(face).is_some_and(|(instance, part, face)| part.brep().reversed[face] != instance.is_mirrored())
     }

@@ -27,7 +27,7 @@ mod extent;
 mod interpolant;
 mod inverse;
 mod knots;
-#[cfg(feature = "python")]
+#[cfg(feature = "viewer")]
 mod nearest;
 mod patch;
 mod projection;
@@ -45,6 +45,8 @@ pub use interpolant::{Interpolant, Parameters};
 pub(crate) use inverse::{Foot, Inverse};
 pub use knots::Knots;
 pub(crate) use knots::Span;
+#[cfg(all(feature = "viewer", not(feature = "python")))]
+pub(crate) use nearest::Projector;
 pub(crate) use patch::Patch;
 pub use surface::{Direction, Surface};
 #[cfg(feature = "python")]
