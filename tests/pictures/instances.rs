@@ -57,9 +57,15 @@ fn a_section_keeps_cuts_and_removes_each_copy_by_its_own_place() {
 #[test]
 fn millions_of_triangles_are_all_drawn_and_edges_do_not_hide_small_parts() {
     let rig = read("cad/assemblies/rig.step");
-    let [coarse, fine] = [0.1, 0.002].map(|tolerance| rig.tessellate(&Options::tolerance(tolerance)).unwrap());
-    assert!(fine.triangle_count() > 1 << 20, "{}", fine.triangle_count());
-    assert!(!differs(draw(&rig, &fine, normals).pixels(), draw(&rig, &coarse, normals).pixels()));
+    let [coarse, fine] = [0.004, 0.002].map(|tolerance| rig.tessellate(&Options::tolerance(tolerance)).unwrap());
+    // A software adapter takes one of them at once, and the other in slices.
+    assert!((coarse.triangle_count()..fine.triangle_count()).contains(&(1 << 20)));
+    let look = |picture: &mut Picture| {
+        let centre = rig.bounds().centre();
+        (picture.target, picture.eye) = (Some(centre), Some(centre + DVec3::new(300.0, -800.0, 400.0)));
+        normals(picture);
+    };
+    assert!(!differs(draw(&rig, &fine, look).pixels(), draw(&rig, &coarse, look).pixels()));
 
     let from_afar = |face_borders| {
         let look = |picture: &mut Picture| {
