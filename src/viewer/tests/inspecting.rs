@@ -208,9 +208,8 @@ fn the_construction_ends_at_the_clicked_point_and_can_be_played() {
     let at = viewer.pane().center();
     viewer.click_at(at);
     viewer.key(Key::D);
-    assert!(
-        ["u1", "u3", "v2", "row curve", "cross curve", "∂u", "∂v", "normal"].iter().all(|label| viewer.shows(label))
-    );
+    let labels = ["u1", "u3", "v2", "row curve", "cross curve", "∂u", "∂v", "normal"].map(|label| viewer.find(label));
+    assert!((1..labels.len()).all(|k| labels[..k].iter().all(|other| !other.intersects(labels[k]))));
     assert!(viewer.find("v3").center().distance(at - vec2(0.0, 13.0)) < 3.0);
     viewer.click("Play");
     let before = viewer.find("v3").center();
@@ -235,4 +234,15 @@ fn a_knot_is_dragged_beside_its_basis_and_a_comparison_starts_coarse() {
     events.into_iter().chain([button(to, PointerButton::Primary, false)]).for_each(|event| viewer.send([event]));
     let moved = viewer.state.editor.sketches[0].curve().unwrap().knots().values()[4];
     assert!((moved - 0.75).abs() < 0.01 && viewer.shows("level 2"), "{moved}");
+}
+
+#[test]
+fn making_room_for_a_basis_leaves_all_points_in_sight() {
+    let mut viewer = Viewer::of(built_in("patch"));
+    viewer.click("Draw curves");
+    [(400.0, 45.0), (500.0, 300.0), (600.0, 45.0)].into_iter().for_each(|place| viewer.click_at(place.into()));
+    viewer.key(Key::Num2);
+    let editor = &viewer.state.editor;
+    let seen = editor.sketches[0].points.iter().filter(|point| editor.view.unwrap().shows(point.truncate()));
+    assert!(viewer.shows("The basis. Drag a knot.") && seen.count() == 3);
 }

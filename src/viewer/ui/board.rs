@@ -34,8 +34,13 @@ pub(super) fn show(ui: &Ui, state: &mut State, is_covered: bool) {
     let corner = from_egui(rect.min) + Vec2::new(64.0, 10.0);
     let frame = [corner, (from_egui(rect.max) - Vec2::new(18.0, 38.0)).max(corner + 10.0)];
     editor.analyse();
-    editor.view =
-        Some(editor.view.map_or_else(|| Axes::fitted(frame, extent(editor), FILL), |view| Axes { frame, ..view }));
+    // A board that shrinks, as it does for a basis, must not lose points from sight.
+    let loses_points = |view: &Axes| {
+        let mut points = editor.sketches.iter().flat_map(|sketch| &sketch.points).map(|point| point.truncate());
+        view.frame != frame && points.any(|point| view.shows(point) && !Axes { frame, ..*view }.shows(point))
+    };
+    let kept = editor.view.filter(|view| !loses_points(view));
+    editor.view = Some(kept.map_or_else(|| Axes::fitted(frame, extent(editor), FILL), |view| Axes { frame, ..view }));
     if !is_covered
         && ui.ctx().current_pass_index() == 0
         && let Err(problem) = follow_pointer(ui, editor)

@@ -54,8 +54,17 @@ pub(super) fn draw(surface: &Surface, uv: DVec2, length: f64, place: impl Fn(DVe
         sheet.line([point, tip], ROWS);
         sheet.label(name.into(), tip, ROWS.colour);
     }
-    for (text, at, colour) in sheet.labels {
+    let mut plates: Vec<(Vec2, Vec2)> = Vec::new();
+    for (text, mut at, colour) in sheet.labels {
         let half = Vec2::new(crate::figure::text_width(&text, 12.0) / 2.0 + 3.0, 8.0);
+        // From the lowest up, so that a label that rises past one meets the next.
+        plates.sort_by(|a, b| b.0.y.total_cmp(&a.0.y));
+        for (other, size) in &plates {
+            if (at - other).abs().cmplt(half + size).all() {
+                at.y = other.y - 2.0 * half.y - 1.0;
+            }
+        }
+        plates.push((at, half));
         sheet.figure.rectangle(at - half, at + half, PLATE);
         sheet.figure.text(text, at, Anchor::Middle, 12.0, colour);
     }
