@@ -14,7 +14,15 @@ impl Bounds {
     pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
 
     pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
-        points.into_iter().fold(Self::EMPTY, Self::with)
+        let mut bounds = Self::EMPTY;
+        points.into_iter().for_each(|point| bounds.take_in(point));
+        bounds
+    }
+
+    /// In place, which saves two copies for each point where code is compiled for size.
+    #[inline]
+    fn take_in(&mut self, point: DVec3) {
+        (self.min, self.max) = (self.min.min(point), self.max.max(point));
     }
 
     #[inline]

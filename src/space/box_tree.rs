@@ -94,8 +94,8 @@ fn build(nodes: &mut [Bounds], node: usize, items: &mut [(Bounds, u32)], scale: 
     }
     let centres = Bounds::around(items.iter().map(|item| item.0.centre()));
     let axis = ((centres.max - centres.min) * scale).max_position();
-    let half = items.len() / 2;
-    items.select_nth_unstable_by(half, |a, b| a.0.centre()[axis].total_cmp(&b.0.centre()[axis]));
+    let (half, along) = (items.len() / 2, |bounds: &Bounds| bounds.min.as_ref()[axis] + bounds.max.as_ref()[axis]);
+    items.select_nth_unstable_by(half, |a, b| along(&a.0).total_cmp(&along(&b.0)));
     let (low, high) = items.split_at_mut(half);
     build(nodes, 2 * node + 1, low, scale);
     build(nodes, 2 * node + 2, high, scale);

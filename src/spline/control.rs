@@ -46,7 +46,7 @@ impl Control {
     }
 
     /// `(w·(point - origin), w)`. A nearby origin keeps the digits that a distant model would lose.
-    #[inline]
+    #[inline(always)]
     pub fn homogeneous(&self, index: usize, origin: DVec3) -> DVec4 {
         let weight = self.weights.as_ref().map_or(1.0, |weights| weights[index]);
         ((self.points[index] - origin) * weight).extend(weight)

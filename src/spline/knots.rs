@@ -212,16 +212,17 @@ impl Knots {
 
     /// The `order`-th derivatives at `t` of the basis functions that act on `span`.
     pub(crate) fn basis(&self, span: Span, t: f64, order: usize) -> Local<f64> {
-        let mut values = Local::from_elem(0.0, self.degree + 1);
+        let mut basis = Local::from_elem(0.0, self.degree + 1);
         if order > self.degree {
-            return values;
+            return basis;
         }
+        let (values, knots) = (basis.as_mut_slice(), self.values.as_slice());
         values[0] = 1.0;
         let start = span.first + self.degree;
         for degree in 1..=self.degree {
             let mut carried = 0.0;
             for i in 0..degree {
-                let (low, high) = (self.values[start + i + 1 - degree], self.values[start + i + 1]);
+                let (low, high) = (knots[start + i + 1 - degree], knots[start + i + 1]);
                 // The last `order` steps of the recurrence differentiate where the others blend.
                 let (left, next) =
                     if degree + order > self.degree { (-(degree as f64), degree as f64) } else { (high - t, t - low) };
@@ -231,7 +232,7 @@ impl Knots {
             }
             values[degree] = carried;
         }
-        values
+        basis
     }
 
     /// Replaces the control points of `span` by the Bézier points of its range.

@@ -2,6 +2,7 @@
 //! `bindgen WASM FOLDER NAME [--resettable] [--keep-names]`.
 
 mod locals;
+mod moves;
 mod order;
 
 use std::error::Error;
@@ -27,9 +28,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         .remove_name_section(!has("--keep-names"))
         .remove_producers_section(true)
         .generate(folder)?;
-    if !has("--keep-names") {
-        let module = Path::new(folder).join(format!("{name}_bg.wasm"));
-        fs::write(&module, order::for_gzip(&fs::read(&module)?)?)?;
-    }
+    let module = Path::new(folder).join(format!("{name}_bg.wasm"));
+    let quick = moves::shortened(&fs::read(&module)?)?;
+    fs::write(&module, if has("--keep-names") { quick } else { order::for_gzip(&quick)? })?;
     Ok(())
 }

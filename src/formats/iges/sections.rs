@@ -86,6 +86,19 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 
 /// The next field, with whether it is a string; then the rest, unless the record ends there.
 fn field(text: &str, delimiters: [char; 2], code_page: CodePage) -> (&str, bool, Option<&str>) {
+    // Nearly all are plain numbers.
+    let (bytes, mut plain) = (text.as_bytes(), 0);
+    while plain < bytes.len() && char::from(bytes[plain]) != delimiters[0] {
+        match bytes[plain] {
+            byte @ (b' ' | b'0'..=b'9' | b'.' | b'-' | b'+' | b'E' | b'D') if char::from(byte) != delimiters[1] => {
+                plain += 1
+            }
+            _ => break,
+        }
+    }
+    if bytes.get(plain).is_some_and(|&byte| byte.is_ascii() && char::from(byte) == delimiters[0]) {
+        return (text[..plain].trim_ascii(), false, Some(&text[plain + 1..]));
+    }
     let text = text.trim_start();
     let digits = text.bytes().take_while(u8::is_ascii_digit).count();
     let string = text[digits..].strip_prefix(['H', 'h']).zip(text[..digits].parse::<usize>().ok());

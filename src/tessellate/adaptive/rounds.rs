@@ -92,7 +92,9 @@ impl<'a> Rounds<'a> {
                 let edges = job.brep.subfaces[index].boundary.iter().filter_map(|coedge| coedge.edge);
                 edges.map(|edge| 1 + self.divisions[edge.index()].len()).sum::<usize>()
             };
-            work.sort_by_cached_key(|at| Reverse(self.expected[at.0] as usize + points(at.0)));
+            if !cfg!(feature = "slim") {
+                work.sort_by_cached_key(|at| Reverse(self.expected[at.0] as usize + points(at.0)));
+            }
             let fill = |(index, subface): (usize, &mut SubfaceState)| {
                 let is_off_surface = self.offsets.is_some_and(|offsets| offsets.lifts_inside(index));
                 let limits = Limits { is_off_surface, ..job.attainable(index, self.limits) };

@@ -82,7 +82,7 @@ pub(super) fn division(job: &Job, edge: &Edge, segments: usize) -> Vec<f64> {
             .filter(is_new)
             .collect();
         all.extend(new);
-        all.sort_unstable_by(f64::total_cmp);
+        all.sort_by(f64::total_cmp);
     }
     all.pop();
     all.remove(0);

@@ -4,6 +4,7 @@ use glam::DVec2;
 
 use super::search::CLEAR_SINE;
 use super::{Contact, Intersection, Intersections, Kind, Pair};
+use crate::sorting::Sort;
 use crate::spline::bezier::mix;
 
 /// Clear crossings whose parameters differ by more than this share of a domain are not the same one.
@@ -28,13 +29,13 @@ impl Pair<'_> {
         if self.contacts.is_empty() && self.overlaps.is_empty() {
             return Intersections::default();
         }
-        self.contacts.sort_unstable_by(|a, b| a.at.x.total_cmp(&b.at.x).then(a.at.y.total_cmp(&b.at.y)));
+        self.contacts.order_by(|a, b| a.at.x.total_cmp(&b.at.x).then(a.at.y.total_cmp(&b.at.y)));
         let clusters = self.clusters();
         let single = clusters.iter().filter(|cluster| !cluster.is_trivial && !self.is_in_overlap(cluster));
         let mut points: Vec<_> = single.map(|cluster| self.settle(cluster)).collect();
         self.join_overlaps();
         self.drop_ends_of_closed_curves(&mut points);
-        points.sort_by(|a, b| a.parameters.partial_cmp(&b.parameters).unwrap_or(std::cmp::Ordering::Equal));
+        points.order_by(|a, b| a.parameters.partial_cmp(&b.parameters).unwrap_or(std::cmp::Ordering::Equal));
         let overlaps = self.overlaps.iter().map(|ends| ends.map(|at| self.intersection(at, true))).collect();
         Intersections { points, overlaps }
     }

@@ -6,6 +6,7 @@
 use glam::DVec2;
 
 use super::Pair;
+use crate::sorting::Sort;
 use crate::spline::bezier::mix;
 use crate::spline::curve::piece::Piece;
 use crate::spline::curve::shape::SAME_POINT;
@@ -32,7 +33,7 @@ impl Pair<'_> {
             at[1 - side] = own_end.map_or(t, |k| arcs[1 - side].range[k]);
             ends.extend((distance <= self.overlap_reach()).then_some(at));
         }
-        ends.sort_by(|a, b| a.x.total_cmp(&b.x));
+        ends.order_by(|a, b| a.x.total_cmp(&b.x));
         let stretch @ [from, to] = [*ends.first()?, *ends.last()?];
         let share = self.curves[0].point(from.x).distance(self.curves[0].point(to.x)) / self.size;
         // Any tangency stays close for a short way, so a shorter stretch has to stay closer.
@@ -45,7 +46,7 @@ impl Pair<'_> {
     /// Joins the stretches that go on from each other in the same direction.
     pub(super) fn join_overlaps(&mut self) {
         let mut parts = std::mem::take(&mut self.overlaps);
-        parts.sort_by(|a, b| a[0].x.total_cmp(&b[0].x));
+        parts.order_by(|a, b| a[0].x.total_cmp(&b[0].x));
         for part in parts {
             let rises = |[from, to]: &[DVec2; 2]| from.y < to.y;
             match self
