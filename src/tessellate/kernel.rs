@@ -2,7 +2,7 @@
 //!
 //! They are plain loops over short arrays, inlined into [`vectorised`] so that the compiler builds
 //! them once for each instruction set. Those that place a mesh's points never fuse a multiply
-//! with an add, so every set gives the same bits.
+//! with an add, so every set gives the same bits. WebAssembly has one set, so there the longer ones are calls.
 
 use glam::{DVec2, DVec3, DVec4};
 use pulp::Simd;
@@ -35,7 +35,7 @@ pub(super) struct Jet {
 }
 
 /// The jet at `local` in the patch, with derivatives multiplied by `scale` for each order.
-#[inline(always)]
+#[cfg_attr(not(feature = "slim"), inline(always))]
 pub(super) fn jet(patch: &Patch, rational: bool, local: DVec2, scale: DVec2) -> Jet {
     let mut found = [[0.0; 4]; 6];
     match bicubic(patch) {
@@ -66,7 +66,7 @@ pub(super) fn jet(patch: &Patch, rational: bool, local: DVec2, scale: DVec2) -> 
 }
 
 /// The same for a patch that has only four control points of its own, and no weights.
-#[inline(always)]
+#[cfg_attr(not(feature = "slim"), inline(always))]
 pub(super) fn bilinear_jet(patch: &Patch, uv: DVec2) -> Jet {
     let [a, b, c, d] = [0, 3, 12, 15].map(|corner| patch.net[corner].truncate());
     let (low, high) = (bezier::mix(a, b, uv.x), bezier::mix(c, d, uv.x));
@@ -85,20 +85,24 @@ fn bicubic(patch: &Patch) -> Option<&[DVec4; 16]> {
     if patch.degree == [3, 3] { patch.net.first_chunk() } else { None }
 }
 
-#[inline(always)]
+/// The shortest loops are written out, since a build for size unrolls none.
+#[cfg_attr(not(feature = "slim"), inline(always))]
 fn sums(net: &[DVec4], along_u: &[[f64; 3]], along_v: &[[f64; 3]], found: &mut [[f64; 4]; 6]) {
     // Adding to −0 changes nothing, so the first additions compile away.
     let mut total = [[-0.0; 4]; 6];
     for (row, v) in net.chunks_exact(along_u.len()).zip(along_v) {
         let mut line = [[-0.0; 4]; 3];
         for (point, u) in row.iter().zip(along_u) {
-            for order in 0..3 {
-                add_product(&mut line[order], &point.to_array(), u[order]);
-            }
+            add_product(&mut line[0], &point.to_array(), u[0]);
+            add_product(&mut line[1], &point.to_array(), u[1]);
+            add_product(&mut line[2], &point.to_array(), u[2]);
         }
-        for (sum, (a, b)) in total.iter_mut().zip([(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]) {
-            add_product(sum, &line[a], v[b]);
-        }
+        add_product(&mut total[0], &line[0], v[0]);
+        add_product(&mut total[1], &line[1], v[0]);
+        add_product(&mut total[2], &line[0], v[1]);
+        add_product(&mut total[3], &line[2], v[0]);
+        add_product(&mut total[4], &line[1], v[1]);
+        add_product(&mut total[5], &line[0], v[2]);
     }
     // Stored whole, each sum stays one vector, where the compiler would otherwise pull them apart.
     *found = total;
@@ -107,10 +111,8 @@ fn sums(net: &[DVec4], along_u: &[[f64; 3]], along_v: &[[f64; 3]], found: &mut [
 
 /// `sum += values · factor`.
 #[inline(always)]
-fn add_product(sum: &mut [f64; 4], values: &[f64; 4], factor: f64) {
-    for i in 0..4 {
-        sum[i] += values[i] * factor;
-    }
+fn add_product(sum: &mut [f64; 4], &[x, y, z, w]: &[f64; 4], factor: f64) {
+    *sum = [sum[0] + x * factor, sum[1] + y * factor, sum[2] + z * factor, sum[3] + w * factor];
 }
 
 #[inline(always)]
@@ -153,8 +155,7 @@ pub(super) fn points<S: Simd>(simd: S, patch: &Patch, rational: bool, [u, v]: [S
     [simd.mul_f64s(x, inverse), simd.mul_f64s(y, inverse), simd.mul_f64s(z, inverse)]
 }
 
-#[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "a build for size leaves iterators as calls")]
+#[cfg_attr(not(feature = "slim"), inline(always))]
 fn lane_sums<S: Simd, const COORDINATES: usize>(
     simd: S,
     net: &[DVec4],
@@ -165,15 +166,24 @@ fn lane_sums<S: Simd, const COORDINATES: usize>(
     for (row, &v) in net.chunks_exact(along_u.len()).zip(along_v) {
         let mut line = [simd.splat_f64s(-0.0); COORDINATES];
         for (point, &u) in row.iter().zip(along_u) {
-            for c in 0..COORDINATES {
-                line[c] = simd.mul_add_e_f64s(u, simd.splat_f64s(point.as_ref()[c]), line[c]);
-            }
+            let [x, y, z, w] = point.to_array();
+            let point = [simd.splat_f64s(x), simd.splat_f64s(y), simd.splat_f64s(z), simd.splat_f64s(w)];
+            add_lanes(simd, &mut line, &point, u);
         }
-        for c in 0..COORDINATES {
-            total[c] = simd.mul_add_e_f64s(line[c], v, total[c]);
-        }
+        add_lanes(simd, &mut total, &line, v);
     }
     total
+}
+
+/// `sum += values · factor`, for three coordinates or four.
+#[inline(always)]
+fn add_lanes<S: Simd>(simd: S, sum: &mut [S::f64s], values: &[S::f64s], factor: S::f64s) {
+    sum[0] = simd.mul_add_e_f64s(values[0], factor, sum[0]);
+    sum[1] = simd.mul_add_e_f64s(values[1], factor, sum[1]);
+    sum[2] = simd.mul_add_e_f64s(values[2], factor, sum[2]);
+    if let Some(weight) = sum.get_mut(3) {
+        *weight = simd.mul_add_e_f64s(values[3], factor, *weight);
+    }
 }
 
 #[inline(always)]
