@@ -81,7 +81,14 @@ impl App {
         let (Some(Screen { painter, input, title, canvas }), state) = (&mut self.screen, &mut self.state) else {
             return Ok(());
         };
-        let mut output = ui::run(state, input.take_egui_input(&canvas.window));
+        let mut taken = input.take_egui_input(&canvas.window);
+        // In a browser winit makes each finger a device of its own, and egui would see no pinch.
+        for event in &mut taken.events {
+            if let egui::Event::Touch { device_id, .. } = event {
+                *device_id = egui::TouchDeviceId(0);
+            }
+        }
+        let mut output = ui::run(state, taken);
         input.handle_platform_output(&canvas.window, std::mem::take(&mut output.platform_output));
         painter.paint(canvas, state, output)?;
         if state.title() != *title {
