@@ -29,8 +29,8 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     let heading = if state.settings.is_on_gpu() { "Base mesh" } else { "Result" };
     section(ui, &format!("{heading}{}", if is_late { ", out of date" } else { "" }), |ui| figures(ui, state));
     section(ui, if state.parts.chosen.is_some() { "The part" } else { "The whole" }, |ui| sizes(ui, state));
-    section(ui, "Section", |ui| section_plane(ui, state));
     section(ui, "Surface", |ui| shading(ui, state));
+    section(ui, "Section", |ui| section_plane(ui, state));
     section(ui, "Overlays", |ui| overlays(ui, state));
 }
 
