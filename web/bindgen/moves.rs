@@ -35,6 +35,11 @@ enum Helper {
     Fill,
 }
 
+enum Step<'a> {
+    Kept(Operator<'a>),
+    Call(Helper),
+}
+
 /// The same module, with a call to a new function in place of each `memory.copy` and `memory.fill`.
 pub fn shortened(wasm: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
     let mut rewriting = Rewriting { types: 0, functions: 0, helpers: Vec::new() };
@@ -47,8 +52,10 @@ pub fn shortened(wasm: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
             }
             Payload::CodeSectionEntry(body) => {
                 rewriting.functions += 1;
-                for helper in steps(&body)?.into_iter().filter_map(Result::err) {
-                    if !rewriting.helpers.contains(&helper) {
+                for step in steps(&body)? {
+                    if let Step::Call(helper) = step
+                        && !rewriting.helpers.contains(&helper)
+                    {
                         rewriting.helpers.push(helper);
                     }
                 }
@@ -61,20 +68,19 @@ pub fn shortened(wasm: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {
     Ok(module.finish())
 }
 
-/// Each operator that stays, or the helper that takes its place.
-fn steps<'a>(body: &FunctionBody<'a>) -> wasmparser::Result<Vec<Result<Operator<'a>, Helper>>> {
+fn steps<'a>(body: &FunctionBody<'a>) -> wasmparser::Result<Vec<Step<'a>>> {
     let mut steps = Vec::new();
     for operator in body.get_operators_reader()? {
         let step = match (operator?, steps.last()) {
-            (Operator::MemoryCopy { .. }, Some(&Ok(Operator::I32Const { value })))
+            (Operator::MemoryCopy { .. }, Some(&Step::Kept(Operator::I32Const { value })))
                 if (VECTOR..=LONGEST).contains(&value.cast_unsigned()) =>
             {
                 steps.pop();
-                Err(Helper::FixedCopy(value.cast_unsigned()))
+                Step::Call(Helper::FixedCopy(value.cast_unsigned()))
             }
-            (Operator::MemoryCopy { .. }, _) => Err(Helper::Copy),
-            (Operator::MemoryFill { .. }, _) => Err(Helper::Fill),
-            (other, _) => Ok(other),
+            (Operator::MemoryCopy { .. }, _) => Step::Call(Helper::Copy),
+            (Operator::MemoryFill { .. }, _) => Step::Call(Helper::Fill),
+            (other, _) => Step::Kept(other),
         };
         steps.push(step);
     }
@@ -176,8 +182,8 @@ impl Reencode for Rewriting {
             let mut function = self.new_function_with_parsed_locals(&body)?;
             for step in steps(&body)? {
                 match step {
-                    Ok(operator) => _ = function.instruction(&self.instruction(operator)?),
-                    Err(helper) => {
+                    Step::Kept(operator) => _ = function.instruction(&self.instruction(operator)?),
+                    Step::Call(helper) => {
                         let before = self.helpers.iter().take_while(|&&other| other != helper).count();
                         function.instructions().call(self.functions + before as u32);
                     }
