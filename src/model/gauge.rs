@@ -170,13 +170,14 @@ impl Feature {
             _ => None,
         };
         // The quick search that snaps to an edge can miss from afar.
-        let borders: Vec<_> = self.curves.iter().map(|curve| (curve, Projector::of_curve(curve).ok())).collect();
+        let borders: Vec<_> =
+            self.curves.iter().map(|curve| (curve, curve.control_bounds(), Projector::of_curve(curve).ok())).collect();
         move |point| {
             let foot = inside.as_ref().map(|(face, projector)| (face, projector.nearest(point)));
             let mut best =
                 foot.filter(|(face, uv)| face.holds(*uv)).map_or(self.picked, |(face, uv)| face.surface().point(uv));
-            for (curve, projector) in &borders {
-                if curve.control_bounds().distance_squared(point) < best.distance_squared(point) {
+            for (curve, bounds, projector) in &borders {
+                if bounds.distance_squared(point) < best.distance_squared(point) {
                     let foot = projector
                         .as_ref()
                         .map_or_else(|| nearest_on(curve, point), |on| curve.point(on.nearest(point).x));

@@ -26,8 +26,9 @@ impl Bounds {
     }
 
     #[inline]
-    pub(crate) fn with(self, point: DVec3) -> Self {
-        Self { min: self.min.min(point), max: self.max.max(point) }
+    pub(crate) fn with(mut self, point: DVec3) -> Self {
+        self.take_in(point);
+        self
     }
 
     #[inline]

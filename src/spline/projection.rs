@@ -22,7 +22,8 @@ const LOCAL_STEPS: usize = 8;
 const SETTLED: f64 = 1e-2;
 
 impl Curve {
-    /// The parameter in `range` whose point is nearest to `target`, and the distance.
+    /// The parameter in `range` whose point is nearest to `target`, and the distance. It is quick, and meant for
+    /// targets within the radius of curvature; from farther off it may take the wrong crest, and [`super::Projector`] cannot.
     pub(crate) fn nearest(&self, target: DVec3, range: [f64; 2]) -> (f64, f64) {
         let mut best = (range[0], f64::INFINITY);
         let mut open: Vec<_> = self.knots().spans_in(range).map(|span| (span, 0)).collect();
