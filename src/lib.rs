@@ -1,4 +1,4 @@
-//! Tessellates Bézier and B-spline surfaces within a proved tolerance, and draws them with wgpu.
+//! Tessellates CAD solids and Bézier and B-spline surfaces within a proved tolerance, and draws them with wgpu.
 //!
 //! - **Right.** A mesh is within its tolerance of the surface both ways, with no crack where faces
 //!   meet. [`Mesh::error_bound`] is proved from the control points, and [`Mesh::shortfalls`] names

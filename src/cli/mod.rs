@@ -57,7 +57,7 @@ fn after_help() -> String {
     format!("{MODELS}\n\nExamples:{drawing}{MESHING_EXAMPLES}\n\n{EXIT_STATUS}")
 }
 
-/// Tessellates Bézier and B-spline surfaces within a proved tolerance, and draws them
+/// Tessellates CAD solids and spline surfaces within a proved tolerance, and draws them
 #[derive(Parser)]
 #[command(version, after_help = after_help(), args_conflicts_with_subcommands = true)]
 struct CommandLine {
