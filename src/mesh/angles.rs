@@ -8,12 +8,12 @@ use glam::DVec3;
 use super::{Mesh, Triangles};
 use crate::scene::Instance;
 
-/// In radians, with the corner that has it.
-pub(crate) fn least_angle(corners: [DVec3; 3]) -> (f64, DVec3) {
+/// In radians.
+pub(crate) fn least_angle(corners: [DVec3; 3]) -> f64 {
     let opposite = |k: usize| corners[(k + 1) % 3].distance_squared(corners[(k + 2) % 3]);
     let k = (1..3).fold(0, |best, k| if opposite(k) < opposite(best) { k } else { best });
     let [a, b] = [1, 2].map(|step| corners[(k + step) % 3] - corners[k]);
-    (a.cross(b).length().atan2(a.dot(b)), corners[k])
+    a.cross(b).length().atan2(a.dot(b))
 }
 
 /// The square of the sine of its least angle, which is opposite its shortest side.
@@ -35,7 +35,7 @@ impl Mesh {
             let corners = part.triangles[chosen(part)].iter().map(|&triangle| part.corners_of(triangle).map(place));
             let sharpest =
                 corners.map(|corners| (least_sine_squared(corners), corners)).min_by(|a, b| a.0.total_cmp(&b.0));
-            sharpest.map_or(FRAC_PI_3, |(_, corners)| least_angle(corners).0.min(FRAC_PI_3))
+            sharpest.map_or(FRAC_PI_3, |(_, corners)| least_angle(corners).min(FRAC_PI_3))
         };
         let of_parts: Vec<_> = self.parts.iter().map(|part| least(part, &|point| point)).collect();
         let of_instance = |(instance, part): (&Instance, &Triangles)| match instance.keeps_angles() {

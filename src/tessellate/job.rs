@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -56,12 +57,28 @@ pub(super) struct Bound {
     pub mesh: f64,
     /// For those that lie where its loops have crossed, and so outside it.
     pub surplus: f64,
-    /// How many of them are too sharp at corners of the model that allow no better.
-    pub sharp_corners: usize,
+    pub sharp_corners: Option<SharpCorners>,
 }
 
 impl Bound {
-    pub const NO_MESH: Self = Self { mesh: f64::INFINITY, surplus: 0.0, sharp_corners: 0 };
+    pub const NO_MESH: Self = Self { mesh: f64::INFINITY, surplus: 0.0, sharp_corners: None };
+}
+
+/// The triangles that are too sharp at corners of the model that allow no better.
+#[derive(Clone, Copy)]
+pub(super) struct SharpCorners {
+    pub triangles: usize,
+    /// That of the least angle among them.
+    pub sine_squared: f64,
+    /// The corner that is to blame for it. At an apex, the angle itself may be at another vertex.
+    pub corner: DVec3,
+}
+
+impl SharpCorners {
+    pub fn and(self, other: Self) -> Self {
+        let sharper = if other.sine_squared < self.sine_squared { other } else { self };
+        Self { triangles: self.triangles + other.triangles, ..sharper }
+    }
 }
 
 /// Limits that are passed to it are in the model's units, and those that it gives are in the part's.

@@ -27,6 +27,7 @@ mod sample;
 mod shortfalls;
 mod stand_ins;
 mod uniform;
+mod vertex;
 
 use rayon::prelude::*;
 

@@ -1,6 +1,6 @@
 //! Well-shaped triangles.
 
-use loftsman::{Code, EdgeReport, Mesh, Method, Model, Options, Shortfall};
+use loftsman::{Code, DVec3, EdgeReport, Mesh, Method, Model, Options, Shortfall};
 
 use crate::checks::corners;
 use crate::{built_in, case};
@@ -21,7 +21,7 @@ fn shaped(model: &Model, degrees: f64) -> Mesh {
 
 /// The least of each triangle in degrees, in rising order.
 fn angles(mesh: &Mesh) -> Vec<f64> {
-    let least = |at: [loftsman::DVec3; 3]| {
+    let least = |at: [DVec3; 3]| {
         (0..3).map(|k| (at[(k + 1) % 3] - at[k]).angle_between(at[(k + 2) % 3] - at[k])).fold(f64::MAX, f64::min)
     };
     let mut angles: Vec<_> = corners(mesh).map(|at| least(at).to_degrees()).collect();
@@ -67,6 +67,26 @@ fn a_corner_of_the_model_is_named_and_is_no_shortfall() {
     assert!((angles[0] - corner).abs() < 1e-6 && mesh.shortfalls().is_empty(), "{angles:?}");
     let said: Vec<_> = mesh.diagnostics().iter().filter(|said| said.code == Code::SharpCorner).collect();
     assert!(said.len() == 1 && said[0].to_string().contains("5.6°"), "{said:?}");
+}
+
+#[test]
+fn the_corner_that_is_named_on_a_cone_is_its_tip() {
+    let model = loftsman::parse(crate::cad::PINS.as_bytes(), "pins").unwrap();
+    let mut named = 0;
+    for (tolerance, degrees) in [(0.2, 15.0), (0.2, 20.0), (0.1, 20.0), (0.1, 25.0)] {
+        let mut options = Options::tolerance(tolerance);
+        options.min_angle = Some(degrees);
+        let mesh = model.tessellate(&options).unwrap();
+        for said in mesh.diagnostics().iter().filter(|said| said.code == Code::SharpCorner) {
+            let text = said.to_string();
+            let place = text.split_once("corner at (").unwrap().1.split_once(')').unwrap().0;
+            let place: Vec<f64> = place.split(", ").map(|number| number.parse().unwrap()).collect();
+            // The cone has a radius of an inch at the origin, and sides at 45°.
+            assert!(DVec3::from_slice(&place).distance(DVec3::new(0.0, 0.0, -25.4)) < 1e-5, "{text}");
+            named += 1;
+        }
+    }
+    assert!(named > 0);
 }
 
 #[test]

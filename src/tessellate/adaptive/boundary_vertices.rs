@@ -7,7 +7,8 @@ use crate::model::{Edge, EdgeId};
 use crate::spline::bezier::{Coefficient, mix};
 use crate::tessellate::boundary::{Boundary, BoundaryPoint, Divisions};
 use crate::tessellate::budget::{Abort, Budget};
-use crate::tessellate::estimator::{ErrorEstimator, FoldRepair, Vertex};
+use crate::tessellate::estimator::ErrorEstimator;
+use crate::tessellate::vertex::{FoldRepair, Vertex};
 
 /// The search for the middle of an edge stops after this many steps, or this near to it.
 const MIDDLE_STEPS: usize = 10;

@@ -9,8 +9,9 @@ use crate::spline::bezier::mix;
 use crate::tessellate::boundary::Offsets;
 use crate::tessellate::budget::{Abort, Budget};
 use crate::tessellate::chart::Chart;
-use crate::tessellate::estimator::{ErrorEstimator, Vertex};
+use crate::tessellate::estimator::ErrorEstimator;
 use crate::tessellate::sample::SurfacePoint;
+use crate::tessellate::vertex::Vertex;
 
 /// The table of lengths is refined until no entry holds more segments than this.
 const COARSEST_ENTRY: f64 = 2.0;

@@ -3,9 +3,10 @@
 use glam::DVec2;
 
 use super::{ACCEPTED_RATIO, TARGET_RATIO};
-use crate::tessellate::estimator::{Chord, ErrorEstimator, Vertex, interior_peak, larger, skew};
+use crate::tessellate::estimator::{Chord, ErrorEstimator, interior_peak, larger, skew};
 use crate::tessellate::form::Form;
 use crate::tessellate::sample::SurfacePoint;
+use crate::tessellate::vertex::Vertex;
 
 /// How often the surface is evaluated, and how often the model of it is solved each time.
 const EVALUATIONS: usize = 2;

@@ -10,8 +10,8 @@ use super::status::{State, Status};
 use super::triangulation::{next, previous};
 use super::{ACCEPTED_RATIO, TARGET_RATIO};
 use crate::tessellate::budget::{Abort, Budget};
-use crate::tessellate::estimator::Vertex;
 use crate::tessellate::form::Form;
+use crate::tessellate::vertex::Vertex;
 
 /// New triangles are reported to the shared budget in batches of this many.
 const BATCH: usize = 512;

@@ -13,9 +13,10 @@ use super::status::{State, Status};
 use super::triangulation::{Triangulation, next, previous};
 use crate::model::{EdgeId, Side};
 use crate::tessellate::boundary::{Boundary, Divisions};
-use crate::tessellate::estimator::{ErrorEstimator, Vertex};
+use crate::tessellate::estimator::ErrorEstimator;
 use crate::tessellate::polygon::Tangle;
 use crate::tessellate::sample::SurfacePoint;
+use crate::tessellate::vertex::Vertex;
 
 /// Flips at the start stop after this many rounds: where the metric varies, they may cycle.
 const FLIP_ROUNDS: usize = 40;

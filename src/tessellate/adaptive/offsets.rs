@@ -9,9 +9,10 @@ use smallvec::SmallVec;
 use crate::model::{EdgeId, VertexId};
 use crate::tessellate::boundary::Offsets;
 use crate::tessellate::chart::Chart;
-use crate::tessellate::estimator::{ErrorEstimator, Vertex};
+use crate::tessellate::estimator::ErrorEstimator;
 use crate::tessellate::job::Job;
 use crate::tessellate::limits::Limits;
+use crate::tessellate::vertex::Vertex;
 
 /// A subface is flat if its control points are within this share of the tolerance of a plane.
 const FLAT: f64 = 1e-3;

@@ -2,9 +2,9 @@
 
 use glam::DVec2;
 
-use crate::tessellate::estimator::Vertex;
 use crate::tessellate::form::Form;
 use crate::tessellate::sample::SurfacePoint;
+use crate::tessellate::vertex::Vertex;
 
 /// Where a vertex seems to be from `viewer`: for a pole, where the edge to it leaves the unit square.
 pub(super) fn as_seen_from(sample: &SurfacePoint, viewer: DVec2) -> DVec2 {

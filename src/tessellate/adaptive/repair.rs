@@ -10,7 +10,7 @@ use super::mesher::{Flips, SubfaceMesher};
 use super::plane::{distance_to_boundary, flattened};
 use super::status::State;
 use super::triangulation::{HalfEdges, next, previous};
-use crate::tessellate::estimator::{FoldRepair, Vertex};
+use crate::tessellate::vertex::{FoldRepair, Vertex};
 
 /// A triangle is improved in place if its error ratio is below this, by a move of at most this length in the metric.
 const IMPROVABLE_RATIO: f64 = 1.5;

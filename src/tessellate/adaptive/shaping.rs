@@ -13,8 +13,8 @@ use super::plane::{flattened, is_inside_square};
 use super::status::{State, Status};
 use super::triangulation::{HalfEdges, next, previous};
 use crate::tessellate::budget::{Abort, Budget};
-use crate::tessellate::estimator::Vertex;
 use crate::tessellate::sample::SurfacePoint;
+use crate::tessellate::vertex::Vertex;
 
 /// An off-centre makes a triangle whose angle there is this many times the limit.
 const OFF_CENTRE_MARGIN: f64 = 1.08;
@@ -143,7 +143,7 @@ impl SubfaceMesher<'_> {
     fn mend(&mut self, triangle: u32, limit: f64, clearance: f64) -> bool {
         let (sides @ [shortest, _, longest], status) = (self.by_length(triangle), self.status[triangle as usize]);
         let (corners, least) = (self.mesh.triangle(triangle), limit.sin().powi(2));
-        let is_sharp = self.sine_squared(corners) < least && !self.is_models_own(shortest, limit);
+        let is_sharp = self.sine_squared(corners) < least && self.models_corner(shortest, limit).is_none();
         if !is_sharp && !status.is_open() {
             return true;
         }

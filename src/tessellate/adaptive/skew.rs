@@ -5,6 +5,7 @@ use glam::DVec3;
 use super::mesher::SubfaceMesher;
 use super::triangulation::{next, previous};
 use crate::mesh::least_sine_squared;
+use crate::tessellate::job::SharpCorners;
 use crate::tessellate::sample::SurfacePoint;
 
 /// A corner within this many radians of the limit can only be met by luck.
@@ -28,8 +29,8 @@ impl SubfaceMesher<'_> {
         (weighted[0] + weighted[1] + weighted[2]).normalize_or_zero()
     }
 
-    /// The square of the sine of its least angle as it is seen along that, and negative if it is seen from behind. A sliver that stands on end, with its
-    /// corners along a curve, has wide angles only in space.
+    /// The square of the sine of its least angle as it is seen along that, and negative if it is seen from behind.
+    /// A sliver that stands on end, with its corners along a curve, has wide angles only in space.
     pub fn flat_sine_squared(&self, corners: [u32; 3]) -> f64 {
         let [a, b, c] = self.samples(corners).map(|at| at.point);
         let facing = (b - a).cross(c - a).normalize_or_zero().dot(self.mean_normal(corners));
@@ -57,16 +58,16 @@ impl SubfaceMesher<'_> {
         tip.pole.exists() && normal(0.1).distance(normal(0.6)) > APEX_TURN
     }
 
-    /// Whether the angle opposite a half-edge is a corner of the model that is sharper than `limit`, or its
-    /// triangle is at an apex.
-    pub fn is_models_own(&self, base: u32, limit: f64) -> bool {
-        let corners @ [from, to, _] = self.mesh.around(base);
+    /// The apex that a half-edge's triangle is at, or else the vertex opposite it, if that is a corner of the model
+    /// that is sharper than `limit`.
+    pub fn models_corner(&self, base: u32, limit: f64) -> Option<u32> {
+        let corners @ [from, to, opposite] = self.mesh.around(base);
         let [a, b, tip] = self.samples(corners);
-        if [base, next(base), previous(base)].into_iter().any(|half| self.is_apex(half)) {
-            return true;
+        if let Some(half) = [base, next(base), previous(base)].into_iter().find(|&half| self.is_apex(half)) {
+            return Some(self.mesh.from(half));
         }
         if tip.pole.exists() {
-            return self.mesh.is_on_boundary(from) && self.mesh.is_on_boundary(to);
+            return (self.mesh.is_on_boundary(from) && self.mesh.is_on_boundary(to)).then_some(opposite);
         }
         let (arriving, leaving) = (next(base), previous(base));
         // The way that an edge leaves the tip. Where it has no tangent, its chord has to do.
@@ -75,16 +76,18 @@ impl SubfaceMesher<'_> {
             let tangent = self.boundary.brep.edges[edge.index()].curve.point_and_tangent(run[end]).1;
             Some((tangent * (run[1 - end] - run[end]).signum()).try_normalize().unwrap_or(chord))
         };
-        let sides = direction(arriving, 1, b.point - tip.point).zip(direction(leaving, 0, a.point - tip.point));
-        sides.is_some_and(|(one, other)| one.angle_between(other) < limit + CORNER_MARGIN)
+        let (one, other) = (direction(arriving, 1, b.point - tip.point)?, direction(leaving, 0, a.point - tip.point)?);
+        (one.angle_between(other) < limit + CORNER_MARGIN).then_some(opposite)
     }
 
-    /// How many of its triangles are sharper than `limit` at such corners.
-    pub fn sharp_corners(&self, limit: f64) -> usize {
-        let is_sharp = |&triangle: &u32| {
-            self.sine_squared(self.mesh.triangle(triangle)) < limit.sin().powi(2)
-                && self.is_models_own(self.by_length(triangle)[0], limit)
+    /// Its triangles that are sharper than `limit` at such corners.
+    pub fn sharp_corners(&self, limit: f64) -> Option<SharpCorners> {
+        let of_triangle = |triangle: u32| {
+            let sine_squared = self.sine_squared(self.mesh.triangle(triangle));
+            let base = (sine_squared < limit.sin().powi(2)).then(|| self.by_length(triangle)[0])?;
+            let corner = self.sample(self.models_corner(base, limit)?).point + self.estimator.chart.origin;
+            Some(SharpCorners { triangles: 1, sine_squared, corner })
         };
-        if limit > 0.0 { self.live_triangles().filter(is_sharp).count() } else { 0 }
+        if limit > 0.0 { self.live_triangles().filter_map(of_triangle).reduce(SharpCorners::and) } else { None }
     }
 }

@@ -11,7 +11,7 @@ use super::repair::WIDEST_STAR;
 use super::status::{State, Status};
 use super::triangulation::{HalfEdges, next};
 use crate::mesh::least_sine_squared;
-use crate::tessellate::estimator::Vertex;
+use crate::tessellate::vertex::Vertex;
 
 /// A search tries so many directions at each of these shares of the distance to the neighbours.
 const DIRECTIONS: usize = 7;

@@ -3,7 +3,7 @@
 use super::ACCEPTED_RATIO;
 use super::mesher::{Patience, SubfaceMesher};
 use crate::tessellate::chart::Pole;
-use crate::tessellate::estimator::Vertex;
+use crate::tessellate::vertex::Vertex;
 
 /// A tilted triangle stays if so many splits have led to one of its corners, and it is narrower
 /// than this share of the tolerance.

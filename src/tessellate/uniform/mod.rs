@@ -167,7 +167,7 @@ fn with_surplus(grids: &[Cells], bounds: impl IntoIterator<Item = f64>) -> Vec<B
     let bound = |(grid, mesh): (&Cells, f64)| Bound {
         mesh,
         surplus: if grid.surplus() > 0.0 { mesh + grid.surplus() } else { 0.0 },
-        sharp_corners: 0,
+        sharp_corners: None,
     };
     grids.iter().zip(bounds).map(bound).collect()
 }
