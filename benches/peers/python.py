@@ -49,13 +49,14 @@ def in_rust(native: "subprocess.Popen[str]", *words: object) -> float:
     return float(native.stdout.readline())
 
 
-def race(ours: Timer, rust: Timer, *peers: Timer) -> list[float]:
-    """The least time of each."""
+def race(ours: Timer, rust: Timer, *peers: Timer) -> tuple[list[float], float]:
+    """The least time of each, and the binding's cost in the median of its turns with Rust."""
     times: dict[Timer, list[float]] = {timer: [] for timer in (ours, rust, *peers)}
     for _ in range(PEER_ROUNDS):
         for timer in [*peers, *[ours, rust] * ROUNDS_FOR_EACH]:
             times[timer].append(timer())
-    return [min(each) for each in times.values()]
+    cost = statistics.median(own / other for own, other in zip(times[ours], times[rust], strict=True)) - 1
+    return [min(each) for each in times.values()], cost
 
 
 def convert(model: str, output: str, tolerance: float) -> None:
@@ -63,21 +64,23 @@ def convert(model: str, output: str, tolerance: float) -> None:
 
 
 def files(native: "subprocess.Popen[str]", table: str, folder: str, scratch: str) -> None:
-    leads, costs = [], []
+    leads, costs, costs_of_least = [], [], []
     for row in csv.DictReader(Path(table).read_text().splitlines(), delimiter="\t"):
         # STEP is the one format that cascadio's call takes.
         if row["file"].lower().endswith((".stp", ".step")):
             model, output, tolerance = f"{folder}/{row['file']}", f"{scratch}/out.glb", float(row["tolerance_mm"])
-            ours, rust, theirs = race(
+            (ours, rust, theirs), cost = race(
                 timed(convert, model, output, tolerance),
                 partial(in_rust, native, "convert", tolerance, model, output),
                 timed(cascadio.step_to_glb, model, output, tolerance),
             )
             leads.append(theirs / ours)
-            costs.append(ours / rust - 1)
+            costs.append(cost)
+            costs_of_least.append(ours / rust - 1)
             print(f"{row['file']:29} {1e3 * ours:7.1f} ms, Rust {1e3 * rust:7.1f}, cascadio {1e3 * theirs:7.1f}")
     print(f"{len(leads)} files: median {statistics.median(leads):.1f} × cascadio, {min(leads):.1f} to {max(leads):.1f}")
-    print(f"the binding costs {statistics.median(costs):+.1%} in the median")
+    cost, cost_of_least = statistics.median(costs), statistics.median(costs_of_least)
+    print(f"the binding costs {cost:+.1%} in the median turn by turn, and {cost_of_least:+.1%} by the least times")
 
 
 def with_scipy(spline: NdBSpline, uv: Any) -> tuple[Any, Any]:
@@ -100,7 +103,7 @@ def grid(native: "subprocess.Popen[str]", scratch: str) -> None:
     np.testing.assert_allclose(surface.point_and_normal(t[:, None], t), with_scipy(spline, uv), atol=1e-12)
     np.testing.assert_allclose(np.stack(surface.point_and_normal(some), 1), operations.normal(pure, some), atol=1e-12)
 
-    ours, rust, scipy, geomdl, ours_shuffled, scipy_shuffled = race(
+    (ours, rust, scipy, geomdl, ours_shuffled, scipy_shuffled), cost = race(
         timed(surface.point_and_normal, t[:, None], t),
         partial(in_rust, native, "grid", SIDE, f"{scratch}/surface.obj"),
         timed(with_scipy, spline, uv),
@@ -109,7 +112,7 @@ def grid(native: "subprocess.Popen[str]", scratch: str) -> None:
         timed(with_scipy, spline, shuffled),
     )
     geomdl *= GEOMDL_STRIDE**2
-    print(f"{SIDE**2:,} points with normals: {1e3 * ours:.1f} ms, Rust {1e3 * rust:.1f} ms ({ours / rust - 1:+.1%})")
+    print(f"{SIDE**2:,} points with normals: {1e3 * ours:.1f} ms, Rust {1e3 * rust:.1f} ms ({cost:+.1%})")
     print(f"SciPy {1e3 * scipy:.0f} ms, {scipy / ours:.1f} ×; NURBS-Python {geomdl:.0f} s, {geomdl / ours:.0f} ×")
     print(f"in random order: {1e3 * ours_shuffled:.1f} ms, {scipy_shuffled / ours_shuffled:.1f} × SciPy")
 
