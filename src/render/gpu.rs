@@ -157,10 +157,8 @@ impl Gpu {
 
     pub fn poll(&self, waits: bool) -> Result<(), Error> {
         self.check()?;
-        self.device
-            .poll(if waits { wgpu::PollType::wait_indefinitely() } else { wgpu::PollType::Poll })
-            .map(drop)
-            .map_err(unread)
+        let kind = if waits { wgpu::PollType::wait_indefinitely() } else { wgpu::PollType::Poll };
+        past_timeouts(|| self.device.poll(kind.clone())).map(drop).map_err(unread)
     }
 
     /// Waits for the contents of a buffer that can be mapped.
@@ -252,6 +250,32 @@ impl Readback {
     }
 }
 
+/// On GL even an indefinite wait gives up after two seconds, which a large picture or a busy machine can take.
+/// A page may not block, so there it would never be answered.
+fn past_timeouts<T>(mut wait: impl FnMut() -> Result<T, wgpu::PollError>) -> Result<T, wgpu::PollError> {
+    loop {
+        match wait() {
+            Err(wgpu::PollError::Timeout) if !cfg!(target_arch = "wasm32") => {}
+            outcome => return outcome,
+        }
+    }
+}
+
 fn unread(cause: impl std::fmt::Display) -> Error {
     Error::Graphics(format!("the picture could not be read back: {cause}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use wgpu::PollError::{Timeout, WrongSubmissionIndex};
+
+    use super::*;
+
+    #[test]
+    fn a_wait_goes_on_after_timeouts_and_ends_at_any_other_error() {
+        let mut answers =
+            [Err(Timeout), Err(Timeout), Ok(7), Err(Timeout), Err(WrongSubmissionIndex(2, 1)), Ok(8)].into_iter();
+        assert!(matches!(past_timeouts(|| answers.next().unwrap()), Ok(7)));
+        assert!(matches!(past_timeouts(|| answers.next().unwrap()), Err(WrongSubmissionIndex(2, 1))));
+    }
 }
