@@ -37,6 +37,13 @@ pub(super) fn described(analytic: &Analytic, unit: Option<Unit>) -> String {
     }
 }
 
+/// Rounds each part to the last digit that is shown of the whole. The search for nearest points finds their distance to
+/// twice as many digits as their places, so a small part's own digits would be noise.
+fn to_digits_of_length(offset: DVec3) -> DVec3 {
+    let step = 10f64.powf(offset.length().log10().floor() + 1.0 - DIGITS as f64);
+    if step > 0.0 { (offset / step).round() * step } else { offset }
+}
+
 fn is_same_face(a: &Feature, b: &Feature) -> bool {
     matches!((&a.kind, &b.kind), (FeatureKind::Face(a), FeatureKind::Face(b)) if a == b)
 }
@@ -74,7 +81,8 @@ impl Measurement {
         }
         if let Some(first) = self.features.first() {
             let [from, to] = *self.between.insert(first.nearest_points(&feature));
-            self.findings.extend([("Distance", length(from.distance(to))), ("In x, y, z", listed((to - from).abs()))]);
+            let offset = to_digits_of_length((to - from).abs());
+            self.findings.extend([("Distance", length(from.distance(to))), ("In x, y, z", listed(offset))]);
             let centres = first.circle().zip(feature.circle());
             self.findings.extend(centres.map(|(a, b)| ("Centres", length(a.0.distance(b.0)))));
             self.findings

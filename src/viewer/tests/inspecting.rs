@@ -119,6 +119,23 @@ fn measuring_snaps_to_edges_and_finds_radii_distances_and_angles() {
 }
 
 #[test]
+fn an_offset_along_one_axis_is_zero_in_the_others() {
+    // A trough with heights 7, 4 and 10 is lowest at t = 1/3, where it is 6 above the level square.
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("trough.bpt");
+    let square = "1 1\n0 0 0\n30 0 0\n0 30 0\n30 30 0\n";
+    let trough = "2 1\n0 20 7\n0 30 7\n13 20 4\n13 30 4\n30 20 10\n30 30 10\n";
+    std::fs::write(&path, format!("2\n{square}{trough}")).unwrap();
+    let mut viewer = Viewer::of(Source::file(&path));
+    viewer.key(Key::Q);
+    viewer.key(Key::Num7);
+    for at in [DVec3::new(15.0, 8.0, 0.0), DVec3::new(14.0, 25.0, 6.25)] {
+        viewer.click_at(viewer.place(at));
+    }
+    assert_eq!(["Distance", "In x, y, z"].map(|name| viewer.finding(name)), ["6", "0, 0, 6"]);
+}
+
+#[test]
 fn a_section_follows_its_handle_and_its_cap_is_what_a_click_meets() {
     let mut viewer = can();
     viewer.click("Z");
