@@ -11,6 +11,14 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     if rounded.abs() >= 10f64.powi(digits as i32 + 2) { format!("{rounded:e}") } else { exact(rounded) }
 }
 
+/// Rounded to so many digits of `size`, so that what is only noise beside that becomes 0.
+#[cfg(feature = "cli-lite")]
+pub(crate) fn to_digits_of(value: f64, size: f64, digits: usize) -> f64 {
+    let step = 10f64.powf(size.max(f64::MIN_POSITIVE).log10().floor() + 1.0 - digits as f64);
+    let text = format!("{:.14e}", (value / step).round() * step);
+    text.parse().ok().filter(|tidy: &f64| tidy.is_finite()).unwrap_or(value)
+}
+
 /// Four significant digits.
 pub(crate) fn short(value: f64) -> String {
     rounded(value, 4)

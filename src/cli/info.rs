@@ -6,12 +6,12 @@ use serde_json::{Value, json};
 use super::terminal::{printable, to_stdout};
 use super::{Done, input, progress, report, tree};
 use crate::model::Origin;
-use crate::numbers::{rounded, short};
+use crate::numbers::{rounded, short, to_digits_of};
 use crate::{Error, Instance, MassProperties, Model, Part, Unit};
 
 /// The box is found to ten digits and the integrals to about eight, so any more would be noise.
-const DIGITS_OF_BOX: i32 = 9;
-const DIGITS_OF_INTEGRALS: i32 = 7;
+const DIGITS_OF_BOX: usize = 9;
+const DIGITS_OF_INTEGRALS: usize = 7;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -83,14 +83,8 @@ fn json(model: &Model, placed: &[MassProperties]) -> Value {
     json
 }
 
-/// Rounded to so many digits of `size`.
-fn tidy(values: impl IntoIterator<Item = f64>, size: f64, digits: i32) -> String {
-    let step = 10f64.powf(size.max(f64::MIN_POSITIVE).log10().floor() + f64::from(1 - digits));
-    let tidy = |value: f64| {
-        let text = format!("{:.14e}", (value / step).round() * step);
-        text.parse().ok().filter(|tidy: &f64| tidy.is_finite()).unwrap_or(value)
-    };
-    report::list(values.into_iter().map(tidy))
+fn tidy(values: impl IntoIterator<Item = f64>, size: f64, digits: usize) -> String {
+    report::list(values.into_iter().map(|value| to_digits_of(value, size, digits)))
 }
 
 fn summary(model: &Model, mass: MassProperties) -> Rows {
@@ -118,9 +112,8 @@ fn summary(model: &Model, mass: MassProperties) -> Rows {
 }
 
 fn mass_rows(MassProperties { area, volume, centroid, inertia }: MassProperties) -> Rows {
-    let digits = DIGITS_OF_INTEGRALS as usize;
-    let mut rows: Rows = (area > 0.0).then(|| ("area", rounded(area, digits))).into_iter().collect();
-    rows.extend(volume.map(|volume| ("volume", rounded(volume, digits))));
+    let mut rows: Rows = (area > 0.0).then(|| ("area", rounded(area, DIGITS_OF_INTEGRALS))).into_iter().collect();
+    rows.extend(volume.map(|volume| ("volume", rounded(volume, DIGITS_OF_INTEGRALS))));
     rows.extend(centroid.map(|centroid| ("centroid", tidy(centroid.to_array(), area.sqrt(), DIGITS_OF_INTEGRALS))));
     if let Some(inertia) = inertia {
         let moments = DVec3::new(inertia.x_axis.x, inertia.y_axis.y, inertia.z_axis.z);

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::pick::Hit;
 use crate::model::{Feature, FeatureKind};
-use crate::numbers::rounded;
+use crate::numbers::{rounded, to_digits_of};
 use crate::{Analytic, Model, Unit};
 
 const DIGITS: usize = 6;
@@ -35,13 +35,6 @@ pub(super) fn described(analytic: &Analytic, unit: Option<Unit>) -> String {
             format!("torus, R{} on Ø{}", rounded(minor_radius, DIGITS), length(2.0 * major_radius))
         }
     }
-}
-
-/// Rounds each part to the last digit that is shown of the whole. The search for nearest points finds their distance to
-/// twice as many digits as their places, so a small part's own digits would be noise.
-fn to_digits_of_length(offset: DVec3) -> DVec3 {
-    let step = 10f64.powf(offset.length().log10().floor() + 1.0 - DIGITS as f64);
-    if step > 0.0 { (offset / step).round() * step } else { offset }
 }
 
 fn is_same_face(a: &Feature, b: &Feature) -> bool {
@@ -81,8 +74,10 @@ impl Measurement {
         }
         if let Some(first) = self.features.first() {
             let [from, to] = *self.between.insert(first.nearest_points(&feature));
-            let offset = to_digits_of_length((to - from).abs());
-            self.findings.extend([("Distance", length(from.distance(to))), ("In x, y, z", listed(offset))]);
+            let distance = from.distance(to);
+            // The search finds the two places to half as many digits as their distance.
+            let offset = (to - from).abs().map(|part| to_digits_of(part, distance, DIGITS));
+            self.findings.extend([("Distance", length(distance)), ("In x, y, z", listed(offset))]);
             let centres = first.circle().zip(feature.circle());
             self.findings.extend(centres.map(|(a, b)| ("Centres", length(a.0.distance(b.0)))));
             self.findings
