@@ -6,11 +6,11 @@ use std::time::Instant;
 
 use loftsman::render::{Picture, Renderer, Shading, wgpu};
 use loftsman::spline::Surface;
+use loftsman::viewer::winit::application::ApplicationHandler;
+use loftsman::viewer::winit::event::WindowEvent;
+use loftsman::viewer::winit::event_loop::{ActiveEventLoop, EventLoop};
+use loftsman::viewer::winit::window::{Window, WindowId};
 use loftsman::{DVec3, Method, Model, Options};
-use winit::application::ApplicationHandler;
-use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, EventLoop};
-use winit::window::{Window, WindowId};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 

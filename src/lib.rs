@@ -18,71 +18,100 @@
 //! # Ok::<(), loftsman::Error>(())
 //! ```
 //!
-//! A [`Model`] is a [`Scene`] of nodes that place [`Part`]s, and its [`Mesh`] has the same scene. To bind the
-//! library to another language, [`Reader::parse_with_progress`] takes bytes, [`Mesh::write_to`] takes any writer,
-//! [`Progress::with_callback`] watches and cancels, and each [`Diagnostic`] has a code.
+//! A [`Model`] is a [`Scene`] of nodes that place [`Part`]s, and its [`Mesh`] has the same scene. [`SceneBuilder`] makes
+//! one, [`topology`] tells how its faces join, and [`spline`] has the curves and surfaces themselves. `docs/rust.md` is
+//! the guide.
 //!
-//! [`spline`] has the curves and surfaces themselves. The feature `render` adds the module of that
-//! name and `plot`, and `cli` and `viewer` build the command; all three are on by default. Without them the
-//! geometry builds alone, with no graphics crate, and so does the command with `cli-lite`. `snapshot` and `python`
-//! serve the bindings in this repository, and promise nothing to others.
+//! | feature | what it adds |
+//! | --- | --- |
+//! | `render`, by default | the modules `render` and `plot` |
+//! | `viewer`, by default | the module `viewer` |
+//! | `cli`, by default | the command, and the module `cli` that runs it |
+//! | `cli-lite` | the same without `render`, and so with no graphics crate |
+//! | `snapshot` | the module `snapshot` |
 
-mod cached;
-#[cfg(feature = "cli-lite")]
-#[doc(hidden)]
-pub mod cli;
-#[cfg(feature = "cli-lite")]
-mod comparison;
-mod diagnostic;
-mod error;
-#[cfg(feature = "render")]
-mod figure;
-mod formats;
-#[cfg(test)]
-mod growth;
-mod mesh;
-mod model;
-mod numbers;
-#[cfg(feature = "render")]
-pub mod plot;
-mod progress;
-#[cfg(feature = "render")]
-pub mod render;
-mod scene;
 #[cfg(feature = "snapshot")]
-#[doc(hidden)]
-pub mod snapshot;
-mod sorting;
-mod space;
-pub mod spline;
-mod tessellate;
+pub use loftsman_core::snapshot;
+pub use loftsman_core::{
+    Analytic, Bounds, Code, Colour, DAffine3, DMat3, DVec2, DVec3, Diagnostic, EdgeReport, Equal, Error, Face,
+    FileNames, Instance, Join, JoinLimits, Loop, MassProperties, Mesh, MeshFormat, Method, Model, ModelFormat, Node,
+    NodeId, Obstacle, Options, Output, Part, PartId, Phase, Progress, Reader, Saved, Scene, SceneBuilder, Selection,
+    Shortfall, Smoothness, Split, Timed, Tolerance, Triangles, Unit, Welded, Writer, Written, curves, models_in, parse,
+    read, topology,
+};
+#[cfg(feature = "render")]
+pub use loftsman_render::plot;
+
+pub mod spline {
+    //! Curves and surfaces as mathematics: rational B-splines of any degree, in `f64`.
+    //!
+    //! A Bézier curve or patch is the case of one knot span. The constructors check their input, so
+    //! evaluation cannot fail; parameters outside the domain extend the nearest span.
+    //!
+    //! ```
+    //! use loftsman::{DVec3, spline::Curve};
+    //!
+    //! let points = [(-1.0, 1.0), (0.0, -1.0), (1.0, 1.0)].map(|(x, y)| DVec3::new(x, y, 0.0));
+    //! let parabola = Curve::bezier(points)?;
+    //! assert_eq!(parabola.point(0.5), DVec3::ZERO);
+    //! assert_eq!(parabola.curvature(0.5), Some(2.0));
+    //! # Ok::<(), loftsman::spline::SplineError>(())
+    //! ```
+
+    pub use loftsman_spline::{
+        Basis, Continuity, Curvature, Curve, Direction, Evaluator, Interpolant, Intersection, Intersections, Join,
+        Knots, Parameters, Projector, SplineError, Surface,
+    };
+}
+
+#[cfg(feature = "render")]
+pub mod render {
+    //! Draws a mesh with wgpu. A window and a PNG go through the same passes.
+    //!
+    //! ```no_run
+    //! use loftsman::render::{Picture, Renderer};
+    //!
+    //! let model = loftsman::read("hull.obj")?;
+    //! let mesh = model.tessellate(&loftsman::Options::default())?;
+    //! Renderer::new()?.draw(&model, &mesh, &Picture::default())?.write_png("hull.png")?;
+    //! # Ok::<(), loftsman::Error>(())
+    //! ```
+    //!
+    //! A mesh made by [`Method::Gpu`](crate::Method::Gpu) is refined for the camera, so that its outline is
+    //! smooth at any zoom. To draw in a window of your own, see [`Renderer::with_device`].
+
+    pub use loftsman_render::{
+        Background, Image, Normals, Picture, Renderer, Section, Shading, Stage, Statistics, View, wgpu,
+    };
+}
+
 #[cfg(feature = "viewer")]
-#[doc(hidden)]
-pub mod viewer;
-mod work;
+pub mod viewer {
+    //! The window of `loftsman view`, for a model of your own.
+    //!
+    //! ```no_run
+    //! use loftsman::viewer::{Display, Launch};
+    //!
+    //! let model = loftsman::read("hull.igs")?;
+    //! Display::open().expect("a display").show(Launch::new(model, Vec::new()))?;
+    //! # Ok::<(), loftsman::Error>(())
+    //! ```
 
-// With `slim` the names of three crates stand for this one, which then has the items of that module.
-#[cfg(all(feature = "slim", target_family = "wasm"))]
-extern crate self as chardetng;
-#[cfg(all(feature = "slim", target_family = "wasm"))]
-extern crate self as encoding_rs;
-#[cfg(all(feature = "slim", target_family = "wasm"))]
-extern crate self as rayon;
-#[cfg(all(feature = "slim", target_family = "wasm"))]
-mod slim;
-#[cfg(all(feature = "slim", target_family = "wasm"))]
-use slim::*;
+    #[cfg(target_arch = "wasm32")]
+    pub use loftsman_viewer::browser;
+    pub use loftsman_viewer::{Display, Launch, Source, winit};
+}
 
-pub use diagnostic::{Code, Diagnostic};
-pub use error::Error;
-pub use formats::{MeshFormat, ModelFormat, Reader, Writer, Written, parse, read};
-pub use glam::{DAffine3, DMat3, DVec2, DVec3};
-pub use mesh::{EdgeReport, Mesh, Method, Obstacle, Shortfall, Triangles};
-pub use model::{Analytic, Face, Loop, MassProperties, Model, Part, Split};
-pub use progress::{Phase, Progress};
-pub use scene::{Colour, Instance, Node, NodeId, PartId, Scene, Selection, Unit};
-pub use space::Bounds;
-pub use tessellate::{Options, Tolerance};
+#[cfg(feature = "cli-lite")]
+pub mod cli {
+    //! The command, for a program that offers it as its own, as the Python package does.
+
+    pub use loftsman_cli::run;
+}
+
+#[cfg(all(doctest, feature = "render"))]
+#[doc = include_str!("../docs/rust.md")]
+struct GuideExamples;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -3,7 +3,7 @@
 fn main() -> std::process::ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     keep_large_blocks_off_the_heap();
-    loftsman::cli::main()
+    loftsman::cli::run(std::env::args_os()).into()
 }
 
 /// Left alone, glibc puts ever larger blocks on its heap, where they leave holes. This takes a fifth off the peak memory

@@ -7,8 +7,7 @@ use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
 
-use loftsman::cli::binding::Evaluator;
-use loftsman::spline::Surface;
+use loftsman::spline::{Evaluator, Surface};
 use loftsman::{DVec2, DVec3, Options};
 use rayon::prelude::*;
 

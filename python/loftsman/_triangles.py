@@ -55,8 +55,8 @@ class Triangles:
 
     def welded(self) -> tuple[Floats, NDArray[np.uint32]]:
         """New arrays of vertices and triangles, in which each position is one vertex."""
-        position_of, first_vertex = self._buffers.weld()
-        return self.vertices[first_vertex], position_of[self.triangles]
+        vertices, triangles = self._buffers.welded()
+        return vertices.reshape(-1, 3), triangles.reshape(-1, 3)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Triangles, (self._mesh, self._part)

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use loftsman::cli::binding::Projector;
 use loftsman::plot::{Layer, Plot};
+use loftsman::spline::Projector;
 use loftsman::{Error, snapshot, spline};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;

@@ -1,10 +1,10 @@
 //! The command's flags as keywords, read into the library's options.
 
+use std::fmt::Display;
 use std::path::PathBuf;
+use std::str::FromStr;
 
-use clap::ValueEnum;
-use loftsman::cli::binding;
-use loftsman::{DVec3, MeshFormat, Method, Options, Reader, Tolerance, Writer};
+use loftsman::{DVec3, Error, MeshFormat, Method, Options, Reader, Tolerance, Writer};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
@@ -50,18 +50,14 @@ impl<'py> Keywords<'py> {
     }
 
     /// From text, as its flag is.
-    pub fn parsed<T>(&self, name: &str, parse: impl Fn(&str) -> Result<T, String>) -> PyResult<Option<T>> {
-        self.get::<String>(name)?.map(|text| parse(&text).map_err(|cause| self.refusal(name, &cause))).transpose()
+    pub fn parsed<T: FromStr<Err: Display>>(&self, name: &str) -> PyResult<Option<T>> {
+        let parse = |text: String| text.parse().map_err(|cause: T::Err| self.refusal(name, &cause.to_string()));
+        self.get(name)?.map(parse).transpose()
     }
 
-    pub fn choice<T: ValueEnum>(&self, name: &str) -> PyResult<Option<T>> {
-        self.parsed(name, |text| {
-            T::from_str(text, false).map_err(|_| {
-                let known = T::value_variants().iter().filter_map(T::to_possible_value);
-                let known: Vec<_> = known.map(|value| value.get_name().to_owned()).collect();
-                format!("it must be one of {}, not {text:?}", known.join(", "))
-            })
-        })
+    /// What the library found wrong with them, as an exception.
+    pub fn checked<T>(&self, outcome: Result<T, Error>) -> PyResult<T> {
+        outcome.map_err(|error| errors::of(self.0.py(), error))
     }
 
     pub fn refusal(&self, name: &str, cause: &str) -> PyErr {
@@ -70,7 +66,7 @@ impl<'py> Keywords<'py> {
 
     pub fn reader(&self) -> PyResult<Reader> {
         let mut reader = Reader::default();
-        (reader.stitch, reader.unit) = (self.get("stitch")?, self.choice("unit")?);
+        (reader.stitch, reader.unit) = (self.get("stitch")?, self.parsed("unit")?);
         reader.show_hidden = self.flag("show_hidden")?;
         Ok(reader)
     }
@@ -83,7 +79,7 @@ impl<'py> Keywords<'py> {
         let mut options = Options::default();
         options.tolerance = match self.0.get_item("tolerance")?.is_some_and(|value| value.is_instance_of::<PyString>())
         {
-            true => self.parsed("tolerance", binding::tolerance)?,
+            true => self.parsed("tolerance")?,
             false => self.get("tolerance")?.map(Tolerance::Absolute),
         };
         (options.max_angle, options.max_edge) = (self.get("max_angle")?, self.get("max_edge")?);
@@ -91,16 +87,7 @@ impl<'py> Keywords<'py> {
         options.max_triangles = self.count("max_triangles")?.unwrap_or(options.max_triangles);
         options.allow_self_intersections = self.flag("allow_self_intersections")?;
         options.segments = self.count("segments")?;
-        options.method = match (self.choice("method")?, options.segments) {
-            (None | Some(Method::Uniform), Some(_)) => Method::Uniform,
-            (_, Some(_)) => {
-                return Err(self.refusal("segments", "it sets a uniform grid, and goes with no other method"));
-            }
-            (method, None) => method.unwrap_or_default(),
-        };
-        if (options.off_surface || options.min_angle.is_some()) && options.method != Method::Adaptive {
-            return Err(self.refusal("method", "off_surface and min_angle are for the adaptive method"));
-        }
+        options.method = self.parsed("method")?.unwrap_or(Method::implied_by(options.segments));
         if self.get::<String>("format")?.is_none() && !self.flag("quantize")? {
             return Ok(options);
         }
@@ -115,21 +102,13 @@ impl<'py> Keywords<'py> {
     }
 
     pub fn mesh_format(&self, path: Option<PathBuf>) -> PyResult<MeshFormat> {
-        MeshFormat::of(self.name_with_format(path)?).map_err(|error| errors::of(self.0.py(), error))
+        self.checked(MeshFormat::of(self.name_with_format(path)?))
     }
 
-    /// It refuses what the format would ignore.
     pub fn writer(&self, format: MeshFormat) -> PyResult<Writer> {
         let mut writer = Writer::default();
         (writer.up, writer.edges) = (self.vector("up")?, self.flag("edges")?);
         (writer.quantize, writer.ascii) = (self.flag("quantize")?, self.flag("ascii")?);
-        if writer.ascii && !matches!(format, MeshFormat::Stl | MeshFormat::Obj) {
-            return Err(self.refusal("ascii", "it is for STL"));
-        }
-        let for_gltf = [("up", writer.up.is_some()), ("edges", writer.edges), ("quantize", writer.quantize)];
-        match for_gltf.iter().find(|(_, is_set)| *is_set && format != MeshFormat::Glb) {
-            Some((name, _)) => Err(self.refusal(name, "it is for glTF")),
-            None => Ok(writer),
-        }
+        self.checked(writer.check(format)).map(|()| writer)
     }
 }

@@ -43,7 +43,7 @@ mod _core {
     /// On the calling thread, since some systems let only the main one have a window.
     #[pyfunction]
     fn run_command(py: Python, arguments: Vec<OsString>) -> u8 {
-        let run = || loftsman::cli::binding::run(arguments.into_iter());
+        let run = || loftsman::cli::run(arguments.into_iter());
         py.detach(|| std::panic::catch_unwind(run).unwrap_or(PANIC_STATUS))
     }
 }

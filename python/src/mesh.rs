@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use loftsman::cli::binding::{self, Output};
-use loftsman::{Error, snapshot};
+use loftsman::{Error, Output, Welded, snapshot};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -26,7 +25,7 @@ pub struct Triangles {
 
 impl Triangles {
     fn of<'a>(&self, mesh: &'a loftsman::Mesh) -> &'a loftsman::Triangles {
-        self.part.map_or_else(|| binding::flat(mesh), |part| &mesh.parts()[part])
+        self.part.map_or_else(|| mesh.flat(), |part| &mesh.parts()[part])
     }
 
     fn run<T: Send + 'static>(
@@ -68,14 +67,14 @@ impl Triangles {
         Ok(faces.into_pyarray(py))
     }
 
-    /// For each vertex the number of its position, and for each position its first vertex.
-    fn weld<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py, u32>, Array<'py, u32>)> {
-        let (position_of, first_vertex) = self.run(py, binding::weld)?;
-        Ok((position_of.into_pyarray(py), first_vertex.into_pyarray(py)))
+    /// The coordinates and the corners, one after another.
+    fn welded<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py, f64>, Array<'py, u32>)> {
+        let Welded { positions, triangles, .. } = self.run(py, loftsman::Triangles::welded)?;
+        Ok((bytemuck::cast_vec(positions).into_pyarray(py), triangles.into_flattened().into_pyarray(py)))
     }
 }
 
-/// It keeps its model, which drawing and writing need.
+/// It keeps its model, which drawing needs.
 #[pyclass(frozen, module = "loftsman._core")]
 pub struct Mesh {
     pub model: Arc<loftsman::Model>,
@@ -106,7 +105,7 @@ impl Mesh {
     /// The bytes of each triangle's colour in an instance, if it has any.
     fn colours<'py>(&self, py: Python<'py>, instance: usize) -> PyResult<Option<Array<'py, u8>>> {
         let colours =
-            threads::run_here(py, || Ok(binding::colours(&self.mesh, &self.mesh.scene().instances()[instance])))?;
+            threads::run_here(py, || Ok(self.mesh.triangle_colours(&self.mesh.scene().instances()[instance])))?;
         Ok(colours.map(|colours| colours.into_flattened().into_pyarray(py)))
     }
 
@@ -160,11 +159,11 @@ impl Mesh {
     ) -> PyResult<(Vec<u8>, Vec<Fields>, f64)> {
         let format = keywords.mesh_format(name)?;
         let (writer, mut bytes) = (keywords.writer(format)?, Vec::new());
-        let (written, said) = threads::run_to_end(py, |progress| {
-            let output = path.as_deref().map_or(Output::Stream(&mut bytes), Output::Path);
-            binding::write_mesh((&self.model, &self.mesh), &writer, format, output, progress)
+        let written = threads::run_to_end(py, |progress| {
+            let output = path.as_deref().map_or(Output::Stream(&mut bytes), Output::File);
+            writer.write_with_progress(&self.mesh, format, output, progress)
         })?;
-        Ok((bytes, errors::fields(&said), written.error_bound))
+        Ok((bytes, errors::fields(&written.diagnostics), written.error_bound))
     }
 
     /// The bytes of the pixels, and the warnings.

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use loftsman::cli::binding::{self, Output};
-use loftsman::{Analytic, Error, Loop, MassProperties, Method, ModelFormat, Progress, Selection, Split, snapshot};
+use loftsman::{Analytic, Error, Loop, MassProperties, ModelFormat, Output, Progress, Selection, Split, snapshot};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -110,15 +109,15 @@ impl Model {
 
     #[staticmethod]
     fn built_in(py: Python, name: String, keywords: Keywords) -> PyResult<Self> {
-        let (unit, unknown) = (keywords.reader()?.unit, Error::Options(format!("no built-in model is called {name}")));
-        threads::run(py, move |_| binding::built_in(&name, unit).ok_or(unknown)).map(Self::from)
+        let (reader, unknown) = (keywords.reader()?, Error::Options(format!("no built-in model is called {name}")));
+        threads::run(py, move |_| reader.built_in(&name).ok_or(unknown)).map(Self::from)
     }
 
     #[staticmethod]
     fn of_triangles(py: Python, vertices: PyReadonlyArray2<f64>, triangles: PyReadonlyArray2<u32>) -> PyResult<Self> {
         let triangles: Vec<_> = triangles.as_array().outer_iter().map(|row| [row[0], row[1], row[2]]).collect();
         let positions = arrays::points(&vertices);
-        threads::run(py, move |_| binding::of_triangles(positions, &triangles)).map(Self::from)
+        threads::run(py, move |_| loftsman::Model::of_triangles(positions, &triangles)).map(Self::from)
     }
 
     #[staticmethod]
@@ -146,7 +145,7 @@ impl Model {
     }
 
     fn split(&self, py: Python, keywords: Keywords) -> PyResult<Vec<(String, Self)>> {
-        let split = keywords.choice("by")?.unwrap_or(Split::Parts);
+        let split = keywords.parsed("by")?.unwrap_or(Split::Parts);
         self.run(py, move |model, _| Ok(model.split(split).map(|(name, piece)| (name.into(), piece.into())).collect()))
     }
 
@@ -155,7 +154,7 @@ impl Model {
     }
 
     fn format(&self) -> Option<&str> {
-        binding::format(&self.0)
+        self.0.format()
     }
 
     fn face_count(&self) -> usize {
@@ -183,7 +182,7 @@ impl Model {
     }
 
     fn unread_faces(&self) -> Vec<Fields> {
-        errors::fields(&binding::unread_faces(&self.0))
+        errors::fields(&self.0.unread_faces())
     }
 
     fn bounds(&self, py: Python) -> PyResult<[[f64; 3]; 2]> {
@@ -205,12 +204,10 @@ impl Model {
     /// A picture may have a base mesh for the GPU, or none if there are only curves.
     fn tessellate(&self, py: Python, keywords: Keywords, for_picture: bool) -> PyResult<Mesh> {
         let (model, mut options) = (Arc::clone(&self.0), keywords.options()?);
-        if options.method == Method::Gpu && !for_picture {
-            return Err(keywords.refusal("method", "gpu meshes for a camera, so it is only for render"));
-        }
+        keywords.checked(if for_picture { options.check() } else { options.check_for_export() })?;
         threads::run_on(py, keywords.threads()?, move |progress| {
             options.progress = Some(progress.clone());
-            let mesh = match binding::has_only_curves(&model) {
+            let mesh = match model.has_only_curves() {
                 true if for_picture => loftsman::Mesh::default(),
                 true => {
                     return Err(Error::Empty("there are only curves, and nothing to mesh; see Curve.flatten".into()));
@@ -223,12 +220,12 @@ impl Model {
 
     fn measure(&self, py: Python, mesh: &Mesh) -> PyResult<MeasureFields> {
         let mesh = Arc::clone(&mesh.mesh);
-        self.run(py, move |model, progress| measure(model, binding::flat(&mesh), progress))
+        self.run(py, move |model, progress| measure(model, mesh.flat(), progress))
     }
 
     fn measure_polygons(&self, py: Python, other: &Self) -> PyResult<MeasureFields> {
         let other = Arc::clone(&other.0);
-        self.run(py, move |model, progress| measure(model, &binding::polygons(&other), progress))
+        self.run(py, move |model, progress| measure(model, &other.polygons(), progress))
     }
 
     /// Without a path, it gives the bytes. `name` may tell their format.
@@ -240,11 +237,11 @@ impl Model {
         keywords: Keywords,
     ) -> PyResult<(Vec<u8>, Vec<Fields>)> {
         let (name, mut bytes) = (keywords.name_with_format(name)?, Vec::new());
-        let said = threads::run_to_end(py, |progress| {
-            let output = path.as_deref().map_or(Output::Stream(&mut bytes), Output::Path);
-            binding::write_model(&self.0, ModelFormat::of(name)?, output, progress)
+        let saved = threads::run_to_end(py, |progress| {
+            let output = path.as_deref().map_or(Output::Stream(&mut bytes), Output::File);
+            self.0.write_with_progress(ModelFormat::of(name)?, output, progress)
         })?;
-        Ok((bytes, errors::fields(&said)))
+        Ok((bytes, errors::fields(&saved.diagnostics)))
     }
 }
 
@@ -268,6 +265,6 @@ fn mass_fields(mass: MassProperties) -> MassFields {
 }
 
 fn measure(model: &loftsman::Model, mesh: &loftsman::Triangles, progress: &Progress) -> Result<MeasureFields, Error> {
-    let (deviation, edges) = (binding::deviation(model, mesh, progress)?, mesh.edge_report());
+    let (deviation, edges) = (model.deviation_from(mesh, progress)?, mesh.edge_report());
     Ok((deviation, mesh.triangles().len(), edges.open, edges.non_manifold, edges.misoriented))
 }

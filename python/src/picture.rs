@@ -1,10 +1,10 @@
 //! The picture's keywords, and the one renderer of a process.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
-use loftsman::cli::binding;
-use loftsman::render::{Background, Image, Picture, Renderer, Shading};
+use loftsman::render::{Image, Picture, Renderer};
 use loftsman::{Error, Mesh, Model};
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
@@ -29,19 +29,15 @@ pub fn of(keywords: &Keywords, model: &Model) -> PyResult<Picture> {
     (picture.eye, picture.target, picture.up) =
         (keywords.vector("eye")?, keywords.vector("target")?, keywords.vector("up")?);
     picture.field_of_view = keywords.get("fov")?.unwrap_or(picture.field_of_view);
-    (picture.view, picture.orthographic) = (keywords.choice("view")?, keywords.flag("orthographic")?);
-    if picture.eye.is_some() && picture.view.is_some() {
-        return Err(keywords.refusal("view", "it takes the place of eye, so give only one"));
-    }
-    picture.background = keywords.parsed("background", binding::background)?.unwrap_or_default();
-    picture.shading = keywords.choice("shading")?.unwrap_or_default();
-    picture.normals = keywords.choice("normals")?.unwrap_or_default();
-    let is_plain = picture.shading == Shading::Studio && picture.background != Background::None;
-    picture.face_borders = keywords.get("face_borders")?.unwrap_or(is_plain && binding::is_cad(model));
+    (picture.view, picture.orthographic) = (keywords.parsed("view")?, keywords.flag("orthographic")?);
+    picture.background = keywords.parsed("background")?.unwrap_or_default();
+    picture.shading = keywords.parsed("shading")?.unwrap_or_default();
+    picture.normals = keywords.parsed("normals")?.unwrap_or_default();
+    picture.face_borders = keywords.get("face_borders")?.unwrap_or(picture.suits_face_borders(model));
     (picture.wireframe, picture.control_net) = (keywords.flag("wireframe")?, keywords.flag("control_net")?);
     (picture.free_edges, picture.normal_lines) = (keywords.flag("free_edges")?, keywords.flag("normal_lines")?);
     (picture.isocurves, picture.joins) = (keywords.flag("isocurves")?, keywords.flag("joins")?);
-    (picture.section, picture.range) = (keywords.parsed("section", binding::section)?, keywords.get("range")?);
+    (picture.section, picture.range) = (keywords.parsed("section")?, keywords.get("range")?);
     picture.explode = keywords.get("explode")?.unwrap_or(picture.explode);
     picture.stripes = keywords.get("stripes")?.unwrap_or(picture.stripes);
     picture.stripe_angle = keywords.get("stripe_angle")?.unwrap_or(picture.stripe_angle);

@@ -1,6 +1,5 @@
 //! A plain picture from a depth buffer on the CPU, for a notebook on a machine with no graphics adapter.
 
-use loftsman::cli::binding;
 use loftsman::{DMat3, DVec2, DVec3, Mesh, Model};
 
 /// Each pixel is the mean of this many samples each way.
@@ -38,7 +37,7 @@ pub fn draw(model: &Model, mesh: &Mesh, size: [usize; 2]) -> Vec<[u8; 4]> {
     let fit = canvas.framing(mesh.positions().iter().chain(lines.iter().flatten()).map(|&point| seen(point)));
     for instance in mesh.scene().instances() {
         let (part, transform) = (&mesh.parts()[instance.part().index()], instance.transform());
-        let colours = binding::colours(mesh, instance);
+        let colours = mesh.triangle_colours(instance);
         let turn_normal = turn * transform.matrix3.inverse().transpose();
         for (triangle, corners) in part.triangles().iter().enumerate() {
             let points = corners.map(|k| fit(seen(transform.transform_point3(part.positions()[k as usize]))));

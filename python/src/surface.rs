@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use loftsman::cli::binding::{Evaluator, Projector};
-use loftsman::spline::{self, Direction, Knots, SplineError};
+use loftsman::spline::{self, Direction, Evaluator, Knots, Projector, SplineError};
 use loftsman::{DVec2, DVec3, snapshot};
 use numpy::ndarray::ArrayView2;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use loftsman::cli::binding;
 use loftsman::{Error, Progress};
 use numpy::{PyArray3, PyArrayMethods};
 use pyo3::prelude::*;
@@ -70,7 +69,7 @@ where
     let jobs: Vec<_> = (0..count).step_by(job_size).map(&mut job).collect();
     let fill = |(first, mut outputs): (usize, [&mut [[f64; WIDTH]]; TABLES]), progress: &Progress| {
         for (index, row) in rows(first..first + outputs[0].len()).enumerate() {
-            if index.is_multiple_of(SLOW) && binding::is_cancelled(progress) {
+            if index.is_multiple_of(SLOW) && progress.is_cancelled() {
                 return Err(Error::Cancelled);
             }
             outputs.iter_mut().zip(row.map_err(Outside::error)?).for_each(|(output, values)| output[index] = values);

@@ -81,7 +81,7 @@ fn each_sample_has_its_known_area() {
         let mesh = parse(text).tessellate(&Options::tolerance(1e-5)).unwrap();
         assert!((mesh.area() - area).abs() < 1e-4 && mesh.shortfalls().is_empty(), "{} of {text}", mesh.area());
     }
-    assert_eq!(parse(GEOMVIEW).warnings().len(), 2);
+    assert_eq!(parse(GEOMVIEW).diagnostics().len(), 2);
 }
 
 #[test]

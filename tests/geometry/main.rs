@@ -8,6 +8,8 @@ mod checks;
 mod curves;
 mod foreign;
 mod formats;
+#[cfg(debug_assertions)]
+mod growth;
 mod intersections;
 mod limits;
 mod measuring;
@@ -29,6 +31,11 @@ use loftsman::Model;
 /// One of the surfaces in `tests/cases`.
 fn case(name: &str) -> Model {
     loftsman::read(format!("{}/tests/cases/{name}.obj", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The sentence of each diagnostic.
+fn warnings(model: &Model) -> Vec<String> {
+    model.diagnostics().iter().map(ToString::to_string).collect()
 }
 
 fn built_in(name: &str) -> Model {

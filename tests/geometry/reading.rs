@@ -29,7 +29,7 @@ fn a_bpt_patch_lists_v_fastest() {
 #[test]
 fn a_bpt_with_point_counts_is_read_with_a_warning() {
     let model = parse(BPT.replacen("1 2", "2 3", 1));
-    assert_eq!((model.faces(), model.warnings().len()), (parse(BPT).faces(), 1));
+    assert_eq!((model.faces(), model.diagnostics().len()), (parse(BPT).faces(), 1));
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn a_concave_polygon_keeps_its_area_and_what_is_left_out_is_named() {
     let model = parse("v 2 0 0\nv 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nf 2 3 4 5 6 1\nl 1 2\n");
     let mesh = model.tessellate(&Options::default()).unwrap();
     assert!((mesh.area() - 3.0).abs() < 1e-12 && mesh.normals().iter().all(|&normal| normal == DVec3::Z));
-    assert_eq!(model.warnings(), ["file: line 8: `l` is not read"]);
+    assert_eq!(crate::warnings(&model), ["file: line 8: `l` is not read"]);
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! Trimmed faces, against areas and volumes that are known in closed form.
 
 use std::f64::consts::{PI, TAU};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
 use loftsman::spline::{Curve, Knots, Surface};

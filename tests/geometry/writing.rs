@@ -85,7 +85,7 @@ fn a_written_model_reads_back_with_the_same_numbers() {
     for (model, name) in in_obj.chain([(built_in("teaset"), "model.obj"), (built_in("teaset"), "model.BPT")]) {
         model.write(folder.path().join(name)).unwrap();
         let read = loftsman::read(folder.path().join(name)).unwrap();
-        assert!(read.faces() == model.faces() && read.warnings().is_empty());
+        assert!(read.faces() == model.faces() && read.diagnostics().is_empty());
         assert_eq!((read.bounds(), read.free_edges()), (model.bounds(), model.free_edges()));
     }
     for (model, cause) in [(case("sphere"), "face 0 has weights"), (built_in("bspline"), "face 0 has knots")] {

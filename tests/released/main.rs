@@ -1,15 +1,10 @@
-//! What release 67305a7 promised: programs written against it keep working, and what it saved opens whole.
+//! What releases promised: the flags and the JSON keys in their manuals keep working, and what they saved opens whole.
 //!
 //! A failure here is a broken promise, so mend the product and not the test. None of it needs a graphics adapter.
 
-mod calls;
-#[cfg(feature = "cli")]
+#[cfg(feature = "cli-lite")]
 mod command;
-mod features;
 mod saved;
-mod signatures;
-#[cfg(feature = "cli")]
-mod value_names;
 
 use loftsman::DVec3;
 

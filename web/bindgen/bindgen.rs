@@ -1,13 +1,7 @@
 //! Writes NAME.js, NAME.d.ts and NAME_bg.wasm, as `wasm-bindgen --target web` would:
 //! `bindgen WASM FOLDER NAME [--resettable] [--keep-names]`.
 
-mod locals;
-mod moves;
-mod order;
-
 use std::error::Error;
-use std::fs;
-use std::path::Path;
 
 use wasm_bindgen_cli_support::Bindgen;
 
@@ -28,8 +22,5 @@ fn main() -> Result<(), Box<dyn Error>> {
         .remove_name_section(!has("--keep-names"))
         .remove_producers_section(true)
         .generate(folder)?;
-    let module = Path::new(folder).join(format!("{name}_bg.wasm"));
-    let quick = moves::shortened(&fs::read(&module)?)?;
-    fs::write(&module, if has("--keep-names") { quick } else { order::for_gzip(&quick)? })?;
     Ok(())
 }

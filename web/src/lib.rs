@@ -7,12 +7,11 @@ mod failure;
 mod host;
 mod options;
 mod report;
-mod rounding;
 
 use std::cell::RefCell;
 
-use loftsman::{Code, Error, Mesh, MeshFormat, Model, Writer};
-use serde_json::json;
+use loftsman::{Error, Mesh, MeshFormat, Model, Writer};
+use serde_json::Value;
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::failure::Failure;
@@ -43,7 +42,7 @@ pub fn read(bytes: Vec<u8>, options: &str, is_watched: bool) -> Result<(), Failu
     let options = options::parse(options)?;
     let name = options["name"].as_str().unwrap_or("input");
     let progress = is_watched.then(host::progress).unwrap_or_default();
-    let model = options::reader(&options).parse_with_progress(&bytes, name, &progress)?;
+    let model = options::reader(&options)?.parse_with_progress(&bytes, name, &progress)?;
     MODEL.set(Some(model.select(&options::selection(&options))?));
     Ok(())
 }
@@ -51,11 +50,12 @@ pub fn read(bytes: Vec<u8>, options: &str, is_watched: bool) -> Result<(), Failu
 /// Takes a built-in model as the model.
 #[wasm_bindgen(js_name = readBuiltIn)]
 pub fn read_built_in(name: &str, options: &str) -> Result<(), Failure> {
-    let model = Model::built_in(name).ok_or_else(|| {
+    let options = options::parse(options)?;
+    let model = options::reader(&options)?.built_in(name).ok_or_else(|| {
         let names = Model::BUILT_IN.join(", ");
         Error::Options(format!("a string must name a built-in model ({names}); give a file as its bytes"))
     })?;
-    MODEL.set(Some(model.select(&options::selection(&options::parse(options)?))?));
+    MODEL.set(Some(model.select(&options::selection(&options))?));
     Ok(())
 }
 
@@ -91,16 +91,7 @@ pub fn write_mesh(ending: &str, options: &str) -> Result<Vec<u8>, Failure> {
     let writer: Writer = options::writer(&options::parse(options)?);
     with_mesh(|mesh| {
         let written = writer.write_to(mesh, format, &mut bytes)?;
-        let mut said = Vec::from_iter(with_model(|model| rounding::of_file(model, mesh, &written)));
-        if written.unquantized_parts > 0 {
-            let count = written.unquantized_parts;
-            let message = format!("parts for which 16 bits cannot keep the tolerance have positions in f32 ({count})");
-            said.push(report::remark(Code::Assumed, &message));
-        }
-        if format == MeshFormat::ThreeMf && mesh.scene().unit().is_none() {
-            said.push(report::remark(Code::AssumedUnit, "the model has no unit and 3MF needs one, so it says mm"));
-        }
-        host::diagnose(&json!(said).to_string());
+        host::diagnose(&Value::from_iter(&written.diagnostics).to_string());
         Ok(bytes)
     })
 }

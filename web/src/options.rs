@@ -1,20 +1,26 @@
 //! The library's options, from JSON with the names of the command's flags in camel case.
 
-use loftsman::{DVec3, Error, Method, Options, Reader, Selection, Tolerance, Unit, Writer};
-use serde_json::Value;
+use std::str::FromStr;
 
-const UNITS: [Unit; 5] = [Unit::Millimetre, Unit::Centimetre, Unit::Metre, Unit::Inch, Unit::Foot];
+use loftsman::{DVec3, Error, Method, Options, Reader, Selection, Tolerance, Writer};
+use serde_json::Value;
 
 pub fn parse(json: &str) -> Result<Value, Error> {
     serde_json::from_str(json).map_err(|cause| Error::Options(format!("the options cannot be read: {cause}")))
 }
 
-pub fn reader(given: &Value) -> Reader {
+/// An option that is given as text, as its flag is.
+fn parsed<T: FromStr<Err = Error>>(given: &Value, key: &str) -> Result<Option<T>, Error> {
+    let parse = |text: &str| text.parse().map_err(|cause| Error::Options(format!("`{key}`: {cause}")));
+    given[key].as_str().map(parse).transpose()
+}
+
+pub fn reader(given: &Value) -> Result<Reader, Error> {
     let mut reader = Reader::default();
     reader.stitch = given["stitch"].as_f64();
-    reader.unit = UNITS.into_iter().find(|unit| given["unit"] == unit.symbol());
+    reader.unit = parsed(given, "unit")?;
     reader.show_hidden = given["showHidden"] == true;
-    reader
+    Ok(reader)
 }
 
 pub fn selection(given: &Value) -> Selection {
@@ -28,9 +34,8 @@ pub fn selection(given: &Value) -> Selection {
 pub fn meshing(given: &Value) -> Result<Options, Error> {
     // The cast saturates, and a count that large is beyond any budget.
     let count = |key: &str| given[key].as_f64().map(|count| count as usize);
-    let share = given["tolerance"]["share"].as_f64().map(Tolerance::Relative);
     let mut options = Options::default();
-    options.tolerance = given["tolerance"].as_f64().map(Tolerance::Absolute).or(share);
+    options.tolerance = given["tolerance"].as_f64().map(Tolerance::Absolute).or(parsed(given, "tolerance")?);
     options.max_angle = given["maxAngle"].as_f64();
     options.max_edge = given["maxEdge"].as_f64();
     options.min_angle = given["minAngle"].as_f64();
@@ -38,18 +43,8 @@ pub fn meshing(given: &Value) -> Result<Options, Error> {
     options.segments = count("segments");
     options.max_triangles = count("maxTriangles").unwrap_or(options.max_triangles);
     options.allow_self_intersections = given["allowSelfIntersections"] == true;
-    if given["method"] == "uniform" || options.segments.is_some() {
-        options.method = Method::Uniform;
-        if given["method"] == "adaptive" {
-            return Err(Error::Options(
-                "`segments` sets a uniform grid, so it cannot go with method 'adaptive'".into(),
-            ));
-        }
-        if options.off_surface || options.min_angle.is_some() {
-            return Err(Error::Options("`offSurface` and `minAngle` are for method 'adaptive'".into()));
-        }
-    }
-    Ok(options)
+    options.method = parsed(given, "method")?.unwrap_or(Method::implied_by(options.segments));
+    options.check_for_export().map(|()| options)
 }
 
 pub fn writer(given: &Value) -> Writer {

@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use loftsman::{Code, Colour, Diagnostic, Mesh, Model, Node, Part, PartId, Scene, Triangles, Unit};
+use loftsman::{Colour, Mesh, Model, Node, Part, PartId, Scene, Triangles, Unit};
 use serde_json::{Value, json};
-
-use crate::rounding;
 
 pub fn model(model: &Model) -> Value {
     let scene = model.scene();
@@ -14,51 +12,26 @@ pub fn model(model: &Model) -> Value {
         "up": scene.up().to_array(),
         "faceCount": model.face_count(),
     });
-    report["diagnostics"] = model.diagnostics().iter().map(diagnostic).collect();
+    report["diagnostics"] = model.diagnostics().iter().collect();
     report["nodes"] = nodes(scene);
     report
 }
 
 pub fn mesh(model: &Model, mesh: &Mesh) -> Value {
-    let moved = rounding::in_arrays(mesh);
-    let rounding = rounding::of_arrays(model, mesh, moved);
-    let lacks_part = model.diagnostics().iter().any(|diagnostic| diagnostic.code == Code::ExternalFile);
+    let arrays = mesh.f32_report();
     let mut report = json!({
         "triangleCount": mesh.triangle_count(),
         "tolerance": mesh.tolerance(),
-        "errorBound": mesh.error_bound() + moved,
-        "limitsMet": mesh.limits_met() && rounding.is_none() && !lacks_part,
+        "errorBound": arrays.error_bound,
+        "limitsMet": mesh.limits_met() && !arrays.lost_tolerance && !model.lacks_part(),
     });
-    let curves = model.curves().len();
-    let curves =
-        (curves > 0).then(|| remark(Code::LeftOut, &format!("the model's curves ({curves}) are no part of a mesh")));
-    let said = model.diagnostics().iter().chain(mesh.diagnostics()).map(diagnostic);
-    report["diagnostics"] = said.chain(curves).chain(rounding).collect();
+    report["diagnostics"] = model.diagnostics().iter().chain(mesh.diagnostics()).chain(&arrays.diagnostics).collect();
 
     let mut ids = vec![None; mesh.parts().len()];
     mesh.scene().instances().iter().for_each(|instance| ids[instance.part().index()] = Some(instance.part()));
     let parts = model.parts().iter().zip(mesh.parts()).zip(ids);
     report["parts"] = parts.map(|((exact, triangles), id)| part(exact, triangles, colour_runs(mesh, id))).collect();
     report
-}
-
-fn diagnostic(diagnostic: &Diagnostic) -> Value {
-    let Diagnostic { code, file, line, part, face, entity, .. } = diagnostic;
-    let mut report = remark(*code, &diagnostic.to_string());
-    let places = [
-        ("file", json!(file)),
-        ("line", json!(line)),
-        ("part", json!(part)),
-        ("face", json!(face)),
-        ("entity", json!(entity)),
-    ];
-    places.into_iter().filter(|(_, place)| !place.is_null()).for_each(|(key, place)| report[key] = place);
-    report
-}
-
-/// A diagnostic with no place.
-pub fn remark(code: Code, message: &str) -> Value {
-    json!({ "code": code.name(), "message": message })
 }
 
 /// A list, in which children are indices. A leaf has the colour that comes of all the nodes above it.

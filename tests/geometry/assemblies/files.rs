@@ -111,7 +111,7 @@ fn a_missing_part_is_named_and_the_rest_is_read() {
     let model = among("top.igs", &files).unwrap();
     assert_cylinders(&model, 1.0);
     assert_eq!(codes(&model), [Code::ExternalFile; 2]);
-    assert!(model.warnings()[0].contains("`gear.step`") && model.warnings()[1].contains("cut short"));
+    assert!(crate::warnings(&model)[0].contains("`gear.step`") && crate::warnings(&model)[1].contains("cut short"));
 }
 
 #[test]

@@ -214,7 +214,7 @@ fn an_edge_may_run_past_its_vertex_and_off_its_surface() {
     };
     let sides = [&arch(0, 1.001), "110,1,0,1,1,2,1", &arch(2, -1.001), "110,-1,2,1,-1,0,1"];
     let model = parse(&iges(&[&[trough][..], &sides, &["102,4,3,5,7,9", "142,0,1,0,11,2", "144,1,1,0,13"]].concat()));
-    assert_eq!(model.warnings(), &[] as &[String]);
+    assert_eq!(model.diagnostics(), []);
     // The parabola's length, and that of three chords, times the trough's.
     for (options, area) in
         [(Options::tolerance(3e-7), 2.0 * 5f64.sqrt() + 2f64.asinh()), (Options::segments(3), 52.0 / 9.0)]

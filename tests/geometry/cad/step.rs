@@ -270,7 +270,7 @@ fn a_face_that_cannot_be_read_is_named_by_its_entity() {
         ));
         assert!(mesh.shortfalls()[0].to_string().contains(&format!("entity #34: {cause}")), "{}", mesh.shortfalls()[0]);
     }
-    let warnings = parse(&PINS.replace("(#33,#34,#35)", "(#33,#34)")).warnings().join("\n");
+    let warnings = crate::warnings(&parse(&PINS.replace("(#33,#34,#35)", "(#33,#34)"))).join("\n");
     assert!(
         warnings.contains("is not closed in the file") && warnings.contains("entity #35: faces that are in no part")
     );

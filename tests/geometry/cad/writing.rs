@@ -33,7 +33,7 @@ pub fn assert_round_trip(model: &Model, area: f64, volume: Option<f64>) {
     for format in FORMATS {
         let again = parse(&written(model, format));
         let found = again.mass_properties();
-        assert_eq!((again.warnings(), found.volume.is_some()), (&[][..], volume.is_some()), "{format:?}");
+        assert_eq!((again.diagnostics(), found.volume.is_some()), (&[][..], volume.is_some()), "{format:?}");
         assert_near(found.area, area);
         found.volume.into_iter().zip(volume).for_each(|(found, volume)| assert_near(found, volume));
     }

@@ -10,7 +10,7 @@ use crate::{assert_at, assert_near, xy};
 #[track_caller]
 fn open(name: &str) -> Model {
     let model = loftsman::read(format!("{}/tests/released/saved/67305a7/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    assert!(model.warnings().is_empty(), "{name}: {:?}", model.warnings());
+    assert!(model.diagnostics().is_empty(), "{name}: {:?}", model.diagnostics());
     model
 }
 

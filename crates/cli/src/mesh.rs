@@ -1,0 +1,130 @@
+use std::path::{Path, PathBuf};
+
+use loftsman_core::{Code, DVec3, Diagnostic, Error, MeshFormat, Model, Options, Split, Writer};
+
+use super::batch::Batch;
+use super::flags::{Meshing, Reading};
+use super::input::{self, ReadTime};
+use super::report::{Meshed, timed};
+use super::{Done, choices, diagnostics, progress, values};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(value_name = "MODEL", required = true, help = input::MODEL_HELP)]
+    models: Vec<PathBuf>,
+    /// The mesh file: .obj, .ply, .stl, .glb or .3mf. Without it, only the report
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Mesh each model on its own, to a file of its name in this folder
+    #[arg(long, value_name = "DIR", conflicts_with = "output")]
+    output_dir: Option<PathBuf>,
+    /// The format of those files [default: obj]
+    #[arg(long, value_parser = ["obj", "ply", "stl", "glb", "3mf"], ignore_case = true, requires = "output_dir", conflicts_with = "output")]
+    format: Option<String>,
+    /// A file in that folder for each part or each instance, with its name
+    #[arg(long, value_parser = choices::any::<Split>(), requires = "output_dir", conflicts_with = "output")]
+    split: Option<Split>,
+    /// STL as text, with a solid for each name of a face, or else for each part
+    #[arg(long)]
+    ascii: bool,
+    /// glTF with the model's edges as lines
+    #[arg(long)]
+    edges: bool,
+    /// glTF with smaller numbers, within the tolerance (KHR_mesh_quantization)
+    #[arg(long)]
+    quantize: bool,
+    /// The model's up, which glTF's root turns to +y; 0,1,0 turns nothing [default: as for `render`]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::point, allow_hyphen_values = true)]
+    up: Option<DVec3>,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    meshing: Meshing,
+}
+
+/// What is done to each model.
+struct Job<'a> {
+    reading: &'a Reading,
+    options: Options,
+    writer: Writer,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<Done, Error> {
+    let (output, ending) = (arguments.output.as_deref(), arguments.format.as_deref().unwrap_or("obj"));
+    let in_folder = arguments.output_dir.as_ref().map(|_| PathBuf::from("mesh").with_extension(ending));
+    let job = Job::new(arguments, output.or(in_folder.as_deref()).map(MeshFormat::of).transpose()?)?;
+    let Some(folder) = &arguments.output_dir else {
+        return job.whole(&arguments.models, output)?.print(arguments.json, output);
+    };
+    Batch::start(&arguments.models, folder, ending, arguments.json)?.run(|batch, input| match arguments.split {
+        Some(split) => job.split(batch, input, split),
+        None => {
+            let output = batch.output_for(input, "");
+            batch.record(input, job.whole(std::slice::from_ref(input), Some(&output)).map(|meshed| (meshed, output)))
+        }
+    })
+}
+
+impl<'a> Job<'a> {
+    fn new(arguments: &'a Arguments, format: Option<MeshFormat>) -> Result<Self, Error> {
+        let mut writer = Writer::default();
+        (writer.up, writer.edges) = (arguments.up, arguments.edges);
+        (writer.quantize, writer.ascii) = (arguments.quantize, arguments.ascii);
+        format.iter().try_for_each(|&format| writer.check(format))?;
+        let options = arguments.meshing.start_on_cpu()?;
+        let options = format.map_or(options.clone(), |format| writer.options_for(format, &options));
+        Ok(Self { reading: &arguments.reading, options, writer })
+    }
+
+    fn load(&self, names: &[PathBuf]) -> Result<(Model, ReadTime), Error> {
+        let (model, read) = input::load_timed(names, self.reading)?;
+        input::check_has_surface(&model, names)?;
+        Ok((model, read))
+    }
+
+    fn whole(&self, names: &[PathBuf], output: Option<&Path>) -> Result<Meshed, Error> {
+        output.iter().try_for_each(|output| input::check_is_not_an_input(output, names))?;
+        let (model, read) = self.load(names)?;
+        self.mesh(names, &model, read, output)
+    }
+
+    fn split(&self, batch: &mut Batch, input: &PathBuf, split: Split) -> Result<(), Error> {
+        let names = std::slice::from_ref(input);
+        let (model, mut read) = match self.load(names) {
+            Ok(loaded) => loaded,
+            Err(error) => return batch.record(input, Err(error)),
+        };
+        if let count @ 1.. = model.curves().len() {
+            let detail = format!("the model's curves ({count}) belong to no part, and are in none of the files");
+            diagnostics::warn(Diagnostic::new(Code::LeftOut, detail));
+        }
+        // A missing part counts against the first file, as the time to read does.
+        let mut lacks_part = model.lacks_part();
+        for (name, piece) in model.split(split) {
+            let output = batch.output_for(input, name);
+            let meshed = input::check_is_not_an_input(&output, names)
+                .and_then(|()| self.mesh(names, &piece, std::mem::take(&mut read), Some(&output)));
+            let finish = |mut meshed: Meshed| {
+                meshed.is_flawed |= std::mem::take(&mut lacks_part);
+                (meshed, output)
+            };
+            batch.record(input, meshed.map(finish))?;
+        }
+        Ok(())
+    }
+
+    fn mesh(&self, names: &[PathBuf], model: &Model, read: ReadTime, output: Option<&Path>) -> Result<Meshed, Error> {
+        let mut meshed = Meshed::new(names, model, &self.options, read)?;
+        let Some(output) = output else { return Ok(meshed) };
+        let written;
+        (written, meshed.write) =
+            progress::watching("writing", None, || timed(|| self.writer.write(&meshed.mesh, output)))?;
+        meshed.error_bound = written.error_bound;
+        meshed.is_flawed |= written.lost_tolerance;
+        written.diagnostics.into_iter().for_each(diagnostics::of_writer);
+        Ok(meshed)
+    }
+}

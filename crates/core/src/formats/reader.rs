@@ -1,0 +1,214 @@
+//! Reads a model from bytes, a file, an archive or a folder.
+
+use std::io;
+use std::path::Path;
+
+use super::cad::Location;
+use super::folder::{self, Archive, Disk, Folder, Place};
+use super::text::Fault;
+use super::{bytes, detect, foreign, migration};
+use crate::progress::{Phase, Progress};
+use crate::{Error, Model, Unit};
+
+/// How a file is read. [`read`] and [`parse`] use the default.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Reader {
+    /// Unsewn faces are joined where their boundaries are within this distance, in the model's units. By default
+    /// it is an IGES file's own resolution, and for other formats a millionth of the model's size.
+    pub stitch: Option<f64>,
+    /// The unit of the model's lengths. A CAD file is scaled to it, and by default to millimetres. Any other has no
+    /// unit, and is taken to be in this one.
+    pub unit: Option<Unit>,
+    /// Whether to keep what a CAD file marks as hidden.
+    pub show_hidden: bool,
+}
+
+/// A model, and the files beside its own that hold parts of it.
+type Found = (Model, Vec<Place>);
+
+impl Reader {
+    /// As [`read`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`], or if the distance is not a positive number.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
+        self.read_with_progress(path, &Progress::default())
+    }
+
+    /// As [`Self::read`], for work that is to be watched or cancelled.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::read`], or if it is cancelled.
+    pub fn read_with_progress(&self, path: impl AsRef<Path>, progress: &Progress) -> Result<Model, Error> {
+        let path = path.as_ref();
+        let place = |path: &Path| vec![path.file_name().unwrap_or_default().to_string_lossy().into_owned()];
+        let read_file = |path: &Path| {
+            let (bytes, place) = (bytes::of_file(path).map_err(|cause| Error::io(path, cause))?, place(path));
+            let disk = path.parent().and_then(Disk::new);
+            let location = disk.as_ref().map(|folder| Location { folder, place: &place });
+            self.unpack(&bytes, &path.display().to_string(), location, progress)
+        };
+        self.watched(progress, || {
+            if !path.is_dir() {
+                return Ok(read_file(path)?.0);
+            }
+            let paths = folder::models_in(path).map_err(|cause| Error::io(path, cause))?;
+            let files = paths.iter().map(|path| (place(path), path.metadata().map_or(0, |file| file.len())));
+            together(files.collect(), |index, _| read_file(&paths[index]))
+        })
+    }
+
+    /// As [`parse`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`parse`], or if the distance is not a positive number.
+    pub fn parse(&self, bytes: &[u8], name: &str) -> Result<Model, Error> {
+        self.parse_with_progress(bytes, name, &Progress::default())
+    }
+
+    /// As [`Self::parse`], for work that is to be watched or cancelled.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::parse`], or if it is cancelled.
+    pub fn parse_with_progress(&self, bytes: &[u8], name: &str, progress: &Progress) -> Result<Model, Error> {
+        self.watched(progress, || Ok(self.unpack(bytes, name, None, progress)?.0))
+    }
+
+    /// As [`Self::parse_with_progress`], of all that a source such as standard input holds.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::parse_with_progress`], or if reading fails or passes the limit for one file.
+    pub fn read_from(&self, source: impl io::Read, name: &str, progress: &Progress) -> Result<Model, Error> {
+        let bytes = bytes::read_all(source, 0).map_err(|cause| Error::io(Path::new(name), cause))?;
+        self.parse_with_progress(&bytes, name, progress)
+    }
+
+    /// As [`Model::built_in`], taken to be in [`Self::unit`].
+    pub fn built_in(&self, name: &str) -> Option<Model> {
+        let mut model = Model::built_in(name)?;
+        model.assume_unit(self.unit);
+        Some(model)
+    }
+
+    /// One model of files that lay in one folder, each with its name. They may be parts of each other.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::parse_with_progress`].
+    pub fn parse_together(&self, files: &[(String, Vec<u8>)], progress: &Progress) -> Result<Model, Error> {
+        let folder = folder::Held(files);
+        let is_model = |file: &&(String, _)| files.len() == 1 || !folder::has_ending(&file.0, &["mtl"]);
+        let models: Vec<_> = files.iter().filter(is_model).collect();
+        let read = |index: usize, place: &Place| {
+            self.unpack(&models[index].1, &models[index].0, Some(Location { folder: &folder, place }), progress)
+        };
+        let sizes = models.iter().map(|(name, bytes)| (vec![name.clone()], bytes.len() as u64));
+        self.watched(progress, || together(sizes.collect(), read))
+    }
+
+    fn watched(&self, progress: &Progress, read: impl FnOnce() -> Result<Model, Error>) -> Result<Model, Error> {
+        if let Some(bad) = self.stitch.filter(|&distance| !(distance > 0.0 && distance.is_finite())) {
+            return Err(Error::Options(format!("the stitching distance must be a number greater than 0, not {bad}")));
+        }
+        read().inspect(|_| progress.finish())
+    }
+
+    fn unpack(
+        &self,
+        bytes: &[u8],
+        name: &str,
+        location: Option<Location>,
+        progress: &Progress,
+    ) -> Result<Found, Error> {
+        // Many systems keep their own files in zip archives.
+        let failure = |cause: io::Error| foreign::named(&[], name).unwrap_or(Fault::whole(cause)).in_file(name);
+        let Some(archive) = Archive::open(bytes).transpose().map_err(failure)? else {
+            return self.model(bytes, name, location, progress);
+        };
+        match &archive.models()[..] {
+            [] => Err(failure(io::Error::other("this zip archive holds no model"))),
+            // Its parts, if it has any, are beside the archive.
+            [only] => self.model(&archive.read(only).map_err(failure)?, name, location, progress),
+            several => {
+                let read = |_, place: &Place| {
+                    let (name, location) =
+                        (format!("{name}/{}", place.join("/")), Location { folder: &archive, place });
+                    self.model(&archive.read(place).map_err(failure)?, &name, Some(location), progress)
+                };
+                let files = several.iter().map(|place| (place.clone(), archive.length(place)));
+                Ok((together(files.collect(), read)?, Vec::new()))
+            }
+        }
+    }
+
+    fn model(&self, bytes: &[u8], name: &str, location: Option<Location>, progress: &Progress) -> Result<Found, Error> {
+        progress.start(Phase::Reading, 0);
+        let read = || match bytes::gunzipped(bytes).transpose().map_err(Fault::whole)? {
+            Some(bytes) => detect::model(&bytes, name.strip_suffix(".gz").unwrap_or(name), self, location, progress),
+            None => detect::model(bytes, name, self, location, progress),
+        };
+        let found = (!progress.is_cancelled()).then(read).filter(|_| !progress.is_cancelled());
+        let (mut model, others) = found.ok_or(Error::Cancelled)?.map_err(|fault| fault.in_file(name))?;
+        model.set_stitch(self.stitch);
+        model.assume_unit(self.unit);
+        migration::apply(&mut model);
+        model.diagnostics.iter_mut().for_each(|diagnostic| _ = diagnostic.file.get_or_insert_with(|| name.into()));
+        Ok((model, others))
+    }
+}
+
+/// One model of some files, each with its length, in their order. One that is a part of another counts only there.
+fn together(files: Vec<(Place, u64)>, read: impl Fn(usize, &Place) -> Result<Found, Error>) -> Result<Model, Error> {
+    // An assembly is smaller than its parts, which are then seldom read twice.
+    let mut order: Vec<_> = (0..files.len()).collect();
+    order.sort_by_key(|&index| files[index].1);
+    let (mut models, mut parts) = (Vec::new(), rustc_hash::FxHashSet::default());
+    for index in order {
+        if !parts.contains(&files[index].0) {
+            let model = read(index, &files[index].0).map(|(model, others)| {
+                parts.extend(others);
+                model
+            });
+            models.push((index, model));
+        }
+    }
+    models.retain(|(index, _)| !parts.contains(&files[*index].0));
+    models.sort_by_key(|(index, _)| *index);
+    let join = |all: Result<Model, Error>, next: Result<Model, Error>| {
+        let mut all = all?;
+        all.append(next?);
+        Ok(all)
+    };
+    models.into_iter().map(|(_, model)| model).reduce(join).unwrap_or(Err(Error::Empty("there is no model".into())))
+}
+
+/// Reads a model: STEP, IGES, Rhino's `.3dm`, `.bpt`, `.bzs`, `.bez`, Newell's format, OBJ, NURBS-Python's JSON, PLY,
+/// STL, or the control points of a curve. The format is told from the contents, which may be packed by gzip or zip. A
+/// folder is read as all the models in it.
+///
+/// A face that cannot be read keeps its place, and [`Mesh::shortfalls`](crate::Mesh::shortfalls) names it. Parts in
+/// other files are looked for in this one's folder and below it, and [`Model::diagnostics`] names any that is missing.
+///
+/// # Errors
+///
+/// If the file cannot be read, or is not whole and consistent. The error names the line.
+pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
+    Reader::default().read(path)
+}
+
+/// As [`read`], from bytes in memory. `name` stands for the file in errors and warnings. Parts in other files are
+/// found only if all are in one zip archive.
+///
+/// # Errors
+///
+/// If the bytes are not a whole and consistent model.
+pub fn parse(bytes: &[u8], name: &str) -> Result<Model, Error> {
+    Reader::default().parse(bytes, name)
+}
