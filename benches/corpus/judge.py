@@ -1,4 +1,7 @@
-"""Meshes each file at each tolerance. A file gets the worst of its verdicts."""
+"""Meshes each file at each tolerance. A file gets the worst of its verdicts.
+
+What Loftsman reports can count against it, but never widens an allowance.
+"""
 
 import json
 import subprocess
@@ -14,8 +17,9 @@ from faults import faults
 from reference import Reference, load
 from repositories import names_in
 
-# From best to worst.
-KINDS = NO_SURFACES, WHOLE, FLAGGED, SILENT = "no surfaces", "whole", "flagged", "silently wrong"
+# From best to worst. An unverified file shows no fault, but its reference lacks a trusted area or volume.
+KINDS = "no surfaces", "whole", "unverified", "flagged", "silently wrong"
+NO_SURFACES, WHOLE, UNVERIFIED, FLAGGED, SILENT = KINDS
 
 
 class Verdict(NamedTuple):
@@ -23,6 +27,13 @@ class Verdict(NamedTuple):
     tolerance: str
     reason: str = ""
     warning: str = ""
+    # Loftsman's own account. With exit status 0 it is false where the file's gaps are wider than the tolerance.
+    limits_met: bool = True
+
+
+def distance(tolerance: str, reference: Reference) -> float:
+    """In millimetres. A percentage is of the diagonal that OpenCASCADE measures."""
+    return float(tolerance[:-1]) / 100 * reference.diagonal if tolerance.endswith("%") else float(tolerance)
 
 
 def verdict_on(loftsman: str, path: Path, reference: Reference, tolerance: str, timeout: float) -> Verdict:
@@ -45,9 +56,9 @@ def verdict_on(loftsman: str, path: Path, reference: Reference, tolerance: str, 
             mesh = ply.measure(output)
         except (OSError, ValueError) as error:
             return Verdict(SILENT, tolerance, f"bad PLY: {error}", first)
-    found = faults(mesh, reference, report["tolerance"] + report["gap"])
+    found = faults(mesh, reference, distance(tolerance, reference))
     if not found:
-        return Verdict(WHOLE, tolerance)
+        return Verdict(WHOLE if reference.is_complete else UNVERIFIED, tolerance, limits_met=report["limits_met"])
     kind = FLAGGED if all(fault.is_admitted(warnings) for fault in found) else SILENT
     return Verdict(kind, tolerance, ", ".join(fault.reason for fault in found), first)
 
@@ -63,8 +74,11 @@ def print_rates(judged: list[tuple[Reference, str]]) -> None:
         files = counts.total() - counts[NO_SURFACES]
         rates = "".join(f"{counts[kind]:8}{counts[kind] / max(files, 1):8.1%}" for kind in KINDS[1:])
         print(f"{group:20}{files:6}{rates}{counts[NO_SURFACES]:14}")
-    unchecked = sum(kind == WHOLE and not reference.trusted for reference, kind in judged)
-    print(f"{unchecked} whole files have no trusted area or volume to be compared with")
+    whole = [reference for reference, kind in judged if kind == WHOLE]
+    closed = sum(reference.closed for reference in whole)
+    print(f"whole: {closed} are closed and match in area and volume; {len(whole) - closed} are open and match in area")
+    untrusted = sum(kind != NO_SURFACES and not reference.is_complete for reference, kind in judged)
+    print(f"{untrusted} files, failed or not, have no trusted area, or are closed and have no trusted volume")
 
 
 def judge(
@@ -80,17 +94,19 @@ def judge(
 
     def worst(reference: Reference) -> Verdict:
         verdicts = [verdict_on(loftsman, folder / reference.name, reference, each, timeout) for each in tolerances]
-        return max(verdicts, key=lambda verdict: KINDS.index(verdict.kind))
+        return max(verdicts, key=lambda verdict: (KINDS.index(verdict.kind), not verdict.limits_met))
 
-    judged, failed = [], []
+    judged, failed, inexact = [], [], 0
     with ThreadPoolExecutor(jobs) as pool:
         for reference, verdict in zip(ready, pool.map(worst, ready), strict=True):
             judged.append((reference, verdict.kind))
+            inexact += verdict.kind == WHOLE and not verdict.limits_met
             if verdict.kind in (FLAGGED, SILENT):
                 failed.append(reference.name)
                 reason = f"at {verdict.tolerance}: {verdict.reason}"
                 print(verdict.kind, reference.name, reason, verdict.warning, sep="\t", flush=True)
     (folder / "failed.txt").write_text("".join(f"{name}\n" for name in failed), encoding="utf-8")
     print_rates(judged)
+    print(f"{inexact} whole files miss a tolerance by Loftsman's own report, with exit status 0")
     if len(ready) < len(names):
         print(f"{len(names) - len(ready)} files were not judged: run `reference` first")

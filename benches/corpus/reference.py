@@ -37,6 +37,11 @@ class Reference:
     # BRepCheck finds it valid, and two ways to integrate agree.
     trusted: bool = False
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether there is a trusted area and, for a closed shape, a trusted volume."""
+        return self.trusted and (self.volume is not None or not self.closed)
+
 
 def load(folder: Path) -> dict[str, Reference]:
     path = folder / "reference.jsonl"
