@@ -2,7 +2,8 @@
 
 python benches/corpus gather FOLDER
 python benches/corpus reference FOLDER
-python benches/corpus judge target/release/loftsman FOLDER
+python benches/corpus judge target/release/loftsman FOLDER --set unseen
+python benches/corpus table FOLDER > TABLE
 python benches/corpus round-trip target/release/loftsman FOLDER
 
 `reference` and `round-trip` need benches/peers/requirements.txt, and `judge` needs numpy.
@@ -16,6 +17,7 @@ from judge import judge
 from reference import measure_all
 from repositories import SETS
 from round_trip import round_trips
+from timing import print_table
 
 
 def main() -> None:
@@ -24,6 +26,7 @@ def main() -> None:
 
     command = commands.add_parser("gather", help="copy the files into FOLDER")
     command.add_argument("folder", type=Path)
+    command.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
     command.add_argument("--git-dirs", type=Path, help="read git directories named owner+name, and clone nothing")
 
     command = commands.add_parser("reference", help="add OpenCASCADE's figures to FOLDER/reference.jsonl")
@@ -39,6 +42,12 @@ def main() -> None:
     command.add_argument("--jobs", type=int, default=1)
     command.add_argument("--timeout", type=float, default=120, help="seconds for each run")
 
+    command = commands.add_parser("table", help="choose unseen files and their limits, for the timing scripts")
+    command.add_argument("folder", type=Path)
+    command.add_argument("--files", type=int, default=40)
+    command.add_argument("--percent", type=float, default=0.02, help="the tolerance, in percent of each diagonal")
+    command.add_argument("--angle", type=float, default=0.25, help="the most that the normal may turn, in radians")
+
     command = commands.add_parser("round-trip", help="write small solids as STEP and IGES, and read them back")
     command.add_argument("loftsman")
     command.add_argument("folder", type=Path)
@@ -49,9 +58,11 @@ def main() -> None:
 
     args = parser.parse_args()
     if args.command == "gather":
-        gather(args.folder, args.git_dirs)
+        gather(args.folder, args.sets, args.git_dirs)
     elif args.command == "reference":
         measure_all(args.folder, args.timeout)
+    elif args.command == "table":
+        print_table(args.folder, args.files, args.percent, args.angle)
     elif args.command == "round-trip":
         round_trips(args.loftsman, args.folder, args.set, args.each, args.formats, args.only)
     else:

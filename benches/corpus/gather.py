@@ -1,7 +1,7 @@
 """Copies the corpus out of git. Nothing is checked out, built or run.
 
-Each repository gives its first 60 STEP and IGES files of up to 1.5 MB, in the order of their git
-hashes. A file that an earlier repository gave is passed over, so the two sets share none.
+Each repository gives its first 60 STEP and IGES files of up to 1.5 MB, or 12 in the unseen set, in the order of
+their git hashes. A file that an earlier repository gave is passed over, so sets that are gathered together share none.
 """
 
 import os
@@ -11,13 +11,23 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from repositories import Repository, repositories
+from repositories import HELD_OUT, TUNING, UNSEEN, Repository, repositories
 
 MOST_BYTES = 1_500_000
-MOST_FILES = 60
+MOST_FILES = {TUNING: 60, HELD_OUT: 60, UNSEEN: 12}
 ENDINGS = (".step", ".stp", ".igs", ".iges")
 # Git LFS pointers, and other formats with the same endings, lack this.
 SIGNATURE = re.compile(rb"ISO-10303-21|[SG][ 0]{6}1")
+# The git hashes of files in unseen repositories that are copies or variants of files used in development.
+NOT_UNSEEN = {
+    "50ecd909abac12dd7bbc6590d2c52b0320952a0c",  # as1-tu-203.stp, from gmsh
+    "82533c5f7de347edbc364b878f336a0afff5ab07",  # a USB socket, as in keebio/Keebio-Parts.pretty
+    "fd225acc7b70edb4e0c5fae1cbcd8c745aa0e810",  # wigley.iges, as in dealii/dealii
+    "20be4965944a2f94c60ac67813de3775283fd3b5",  # this and the next three: variants of its goteborg.iges
+    "da235ad167912ffa338bead74063b226b36d00da",
+    "df27adddee61690753386b0c8d769cb2f331c34a",
+    "fba172b3322022d43763f69d32846da555b8d6f9",
+}
 
 
 def git(directory: Path, *args: str) -> bytes:
@@ -48,12 +58,12 @@ def candidates(directory: Path, commit: str) -> Iterator[tuple[str, str]]:
             yield blob, path
 
 
-def copy(directory: Path, commit: str, target: Path, seen: set[str]) -> int:
+def copy(directory: Path, repository: Repository, target: Path, seen: set[str]) -> int:
     count = 0
-    for blob, path in sorted(candidates(directory, commit)):
-        if count == MOST_FILES:
+    for blob, path in sorted(candidates(directory, repository.commit)):
+        if count == MOST_FILES[repository.set]:
             break
-        if blob in seen:
+        if blob in seen or (repository.set == UNSEEN and blob in NOT_UNSEEN):
             continue
         seen.add(blob)
         content = git(directory, "cat-file", "blob", blob)
@@ -64,14 +74,14 @@ def copy(directory: Path, commit: str, target: Path, seen: set[str]) -> int:
     return count
 
 
-def gather(folder: Path, git_dirs: Path | None) -> None:
+def gather(folder: Path, sets: list[str], git_dirs: Path | None) -> None:
     seen: set[str] = set()
     total, missing = 0, []
-    for repository in repositories():
+    for repository in (row for row in repositories() if row.set in sets):
         try:
             with tempfile.TemporaryDirectory() as scratch:
                 directory = existing(git_dirs / repository.folder) if git_dirs else clone(repository, Path(scratch))
-                count = copy(directory, repository.commit, folder / repository.folder, seen)
+                count = copy(directory, repository, folder / repository.folder, seen)
         except (OSError, subprocess.CalledProcessError) as error:
             print(f"{repository.name}: {error}")
             missing.append(repository.name)

@@ -4,7 +4,8 @@ import hashlib
 from pathlib import Path
 from typing import NamedTuple
 
-SETS = ("tuning", "held-out")
+# No fault is repaired with the help of an unseen file. A repository that is used for that moves to `set_of(name)`.
+SETS = TUNING, HELD_OUT, UNSEEN = "tuning", "held-out", "unseen"
 
 
 class Repository(NamedTuple):
@@ -19,7 +20,7 @@ class Repository(NamedTuple):
 
 def set_of(name: str) -> str:
     """A repository is held out if the SHA-256 of "owner/name" is a multiple of five."""
-    return "tuning" if int(hashlib.sha256(name.encode()).hexdigest(), 16) % 5 else "held-out"
+    return TUNING if int(hashlib.sha256(name.encode()).hexdigest(), 16) % 5 else HELD_OUT
 
 
 def repositories() -> list[Repository]:
@@ -27,7 +28,7 @@ def repositories() -> list[Repository]:
     lines = Path(__file__).with_name("repositories.tsv").read_text(encoding="utf-8").splitlines()
     rows = [Repository(*line.split("\t")) for line in lines[1:]]
     for row in rows:
-        if row.set != set_of(row.name):
+        if row.set not in (UNSEEN, set_of(row.name)):
             raise SystemExit(f"repositories.tsv: {row.name} belongs in {set_of(row.name)}")
     return sorted(rows, key=lambda row: (SETS.index(row.set), row.name))
 
