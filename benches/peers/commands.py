@@ -1,41 +1,45 @@
 """Times Loftsman and cascadio as whole commands, from STEP to glTF: commands.py LOFTSMAN TABLE FOLDER.
 
-TABLE is as for cad.py. cascadio's command is a new Python that imports it and converts one file.
+comparison.py describes TABLE and the limits. Each time is the least of the rounds. cascadio's command is a new Python
+that imports it and converts one file.
 """
 
-import csv
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+from comparison import Result, jobs, print_row, print_summary, triangles_in_glb
+
 ROUNDS = 3
-CASCADIO = "import cascadio, sys; cascadio.step_to_glb(sys.argv[1], sys.argv[2], float(sys.argv[3]))"
+CASCADIO = "import cascadio, sys; cascadio.step_to_glb(*sys.argv[1:3], *map(float, sys.argv[3:]))"
 
 
-def seconds(command: list[str]) -> float:
+def timed(output: Path, *command: object) -> Result:
+    output.unlink(missing_ok=True)
     started = time.perf_counter()
-    subprocess.run(command, capture_output=True, check=True)
-    return time.perf_counter() - started
+    run = subprocess.run([str(word) for word in command], capture_output=True, check=False)
+    seconds = time.perf_counter() - started
+    # With status 3 Loftsman missed a limit, but there is a mesh.
+    if run.returncode != 3:
+        run.check_returncode()
+    return Result(seconds, triangles_in_glb(output))
 
 
 def main() -> None:
     loftsman, table, folder = sys.argv[1:]
-    rows = csv.DictReader(Path(table).read_text().splitlines(), delimiter="\t")
-    times = []
+    pairs = []
     with tempfile.TemporaryDirectory() as scratch:
-        output = f"{scratch}/out.glb"
-        for row in (row for row in rows if row["file"].lower().endswith((".stp", ".step"))):
-            model, tolerance = f"{folder}/{row['file']}", row["tolerance_mm"]
-            ours = [loftsman, "mesh", model, "--tolerance", tolerance, "-o", output]
-            theirs = [sys.executable, "-c", CASCADIO, model, output, tolerance]
-            rounds = [(seconds(ours), seconds(theirs)) for _ in range(ROUNDS)]
-            times.append([min(column) for column in zip(*rounds, strict=True)])
-    own, other = (statistics.geometric_mean(column) for column in zip(*times, strict=True))
-    least = min(other / own for own, other in times)
-    print(f"{len(times)} files: {1e3 * own:.1f} ms and {1e3 * other:.1f} ms, {other / own:.1f} ×, least {least:.1f} ×")
+        output = Path(scratch, "out.glb")
+        for job in (job for job in jobs(table, folder) if job.is_step):
+            ours = [loftsman, "mesh", job.model, *job.flags, "-o", output]
+            theirs = [sys.executable, "-c", CASCADIO, job.model, output, job.tolerance, job.angular_deflection]
+            rounds = [(timed(output, *ours), timed(output, *theirs)) for _ in range(ROUNDS)]
+            own, other = (min(column) for column in zip(*rounds, strict=True))
+            print_row(job, own, other)
+            pairs.append((own, other))
+    print_summary("cascadio", pairs)
 
 
 if __name__ == "__main__":

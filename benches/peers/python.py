@@ -1,9 +1,9 @@
 """Times the Python package beside cascadio, SciPy, NURBS-Python and the same calls in Rust: python.py TABLE FOLDER.
 
-TABLE is as for cad.py. All take turns in one run, each already loaded, and each time is the least of its rounds.
+comparison.py describes TABLE and the limits. All take turns in one run, each already loaded, and each time is the
+least of its rounds.
 """
 
-import csv
 import os
 import statistics
 import subprocess
@@ -19,6 +19,7 @@ from typing import Any
 import cascadio
 import loftsman
 import numpy as np
+from comparison import Job, Result, jobs, print_row, print_summary, triangles_in_glb
 from geomdl import BSpline, operations
 from scipy.interpolate import NdBSpline
 
@@ -59,26 +60,41 @@ def race(ours: Timer, rust: Timer, *peers: Timer) -> tuple[list[float], float]:
     return [min(each) for each in times.values()], cost
 
 
-def convert(model: str, output: str, tolerance: float) -> None:
-    loftsman.read(model).tessellate(tolerance).write(output)
+def with_loftsman(job: Job, output: Path) -> None:
+    loftsman.read(job.model, show_hidden=True).tessellate(job.tolerance, max_angle=job.degrees).write(output)
 
 
-def files(native: "subprocess.Popen[str]", table: str, folder: str, scratch: str) -> None:
-    leads, costs, costs_of_least = [], [], []
-    for row in csv.DictReader(Path(table).read_text().splitlines(), delimiter="\t"):
-        # STEP is the one format that cascadio's call takes.
-        if row["file"].lower().endswith((".stp", ".step")):
-            model, output, tolerance = f"{folder}/{row['file']}", f"{scratch}/out.glb", float(row["tolerance_mm"])
-            (ours, rust, theirs), cost = race(
-                timed(convert, model, output, tolerance),
-                partial(in_rust, native, "convert", tolerance, model, output),
-                timed(cascadio.step_to_glb, model, output, tolerance),
-            )
-            leads.append(theirs / ours)
-            costs.append(cost)
-            costs_of_least.append(ours / rust - 1)
-            print(f"{row['file']:29} {1e3 * ours:7.1f} ms, Rust {1e3 * rust:7.1f}, cascadio {1e3 * theirs:7.1f}")
-    print(f"{len(leads)} files: median {statistics.median(leads):.1f} × cascadio, {min(leads):.1f} to {max(leads):.1f}")
+def with_cascadio(job: Job, output: Path) -> None:
+    cascadio.step_to_glb(str(job.model), str(output), job.tolerance, job.angular_deflection)
+
+
+def converted(converter: Callable[[Job, Path], None], job: Job, output: Path) -> Result:
+    output.unlink(missing_ok=True)
+    return Result(timed(converter, job, output)(), triangles_in_glb(output))
+
+
+def files(steps: list[Job], output: Path) -> None:
+    pairs = []
+    for job in steps:
+        rounds = [[converted(each, job, output) for each in (with_loftsman, with_cascadio)] for _ in range(PEER_ROUNDS)]
+        ours, theirs = (min(column) for column in zip(*rounds, strict=True))
+        print_row(job, ours, theirs)
+        pairs.append((ours, theirs))
+    print_summary("cascadio", pairs)
+
+
+def as_native(job: Job, output: Path) -> None:
+    """The calls that native.rs makes, which set no angle."""
+    loftsman.read(job.model).tessellate(job.tolerance).write(output)
+
+
+def binding(native: "subprocess.Popen[str]", steps: list[Job], output: Path) -> None:
+    costs, costs_of_least = [], []
+    for job in steps:
+        rust_timer = partial(in_rust, native, "convert", job.tolerance, job.model, output)
+        (ours, rust), cost = race(timed(as_native, job, output), rust_timer)
+        costs.append(cost)
+        costs_of_least.append(ours / rust - 1)
     cost, cost_of_least = statistics.median(costs), statistics.median(costs_of_least)
     print(f"the binding costs {cost:+.1%} in the median turn by turn, and {cost_of_least:+.1%} by the least times")
 
@@ -128,7 +144,10 @@ def main() -> None:
         # This also waits for it to be built.
         in_rust(native, "grid", 2, root / "assets/teapot.bpt")
         grid(native, scratch)
-        files(native, table, folder, scratch)
+        # STEP is the one format that cascadio's call takes.
+        steps, output = [job for job in jobs(table, folder) if job.is_step], Path(scratch, "out.glb")
+        files(steps, output)
+        binding(native, steps, output)
 
 
 if __name__ == "__main__":
