@@ -2,6 +2,7 @@
 
 logs=$(mktemp -d)
 declare -A started=()
+skipped=
 trap 'for group in "${started[@]}"; do kill -- "-$group" 2>/dev/null || true; done; rm -rf "$logs"' EXIT
 
 step() { printf '\n== %s (at %d:%02d)\n' "$*" $((SECONDS / 60)) $((SECONDS % 60)); }
@@ -22,4 +23,22 @@ finish() {
   unset "started[$1]"
   cat "$logs/$1"
   return $status
+}
+
+# needs NAME PATH... fails, and notes that the check is skipped, if one of these files from outside the project is missing.
+needs() {
+  local path
+  for path in "${@:2}"; do
+    [[ -e $path ]] && continue
+    echo "skipped $1: there is no $path"
+    skipped+="${skipped:+, }$1"
+    return 1
+  done
+}
+
+# Waits for all that was started, and prints the last line.
+finish_all() {
+  local name
+  for name in "${!started[@]}"; do finish "$name"; done
+  if [[ $skipped ]]; then step "passed, but skipped: $skipped"; else step "all passed, and nothing was skipped"; fi
 }

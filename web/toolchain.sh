@@ -41,10 +41,10 @@ find_toolchain() {
   fi
 }
 
-# Runs that toolchain's cargo at the top of the repository. It builds in a folder of its own, so that two versions of
+# Runs that toolchain's cargo in the workspace of web/. It builds in a folder of its own, so that two versions of
 # Rust do not undo each other's work.
 wasm_cargo() (
-  cd "$top"
+  cd "$top/web"
   if [[ $toolchain ]]; then
     # conda's Rust asks for conda's linker, which works only in an activated environment.
     host=$("$toolchain/bin/rustc" --print host-tuple | tr 'a-z-' 'A-Z_')
@@ -53,21 +53,17 @@ wasm_cargo() (
   CARGO_TARGET_DIR=$target/wasm cargo "$@"
 )
 
-# crate_to_wasm CRATE FOLDER NAME [FLAG...] writes NAME.js, NAME.d.ts and NAME_bg.wasm, as `wasm-bindgen --target web`
-# would. The flags are those of bindgen/bindgen.rs, and $LOFTSMAN_WASM_PROFILE may name another Cargo profile.
+# crate_to_wasm CRATE PROFILE FOLDER NAME [FLAG...] writes NAME.js, NAME.d.ts and NAME_bg.wasm, as `wasm-bindgen --target
+# web` would. The flags are those of bindgen/bindgen.rs, and $LOFTSMAN_WASM_PROFILE may name another Cargo profile.
 crate_to_wasm() {
-  local crate=$1 folder=$2 name=$3 profile=${LOFTSMAN_WASM_PROFILE:-web} status=0
+  local crate=$1 profile=${LOFTSMAN_WASM_PROFILE:-$2} folder=$3 name=$4
   # The stack is twice that of a native thread. Panics name their files, but not the builder's home.
   local flags=(-Ctarget-feature=+simd128 -Clink-arg=-zstack-size=4194304
-               "--remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}/registry/src=")
+               "--remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}/registry/src=" "--remap-path-prefix=$top/=")
   mkdir -p "$folder"
   folder=$(cd "$folder" && pwd)
-  # The crate is one unit of code, which leaves a core free for the tool.
-  local tool=(--locked --quiet --package loftsman-bindgen --example bindgen --profile tool)
-  RUSTC_WORKSPACE_WRAPPER='' wasm_cargo build "${tool[@]}" &
   CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") \
-    wasm_cargo build --locked --package "$crate" --lib --target $wasm_target --profile "$profile" || status=$?
-  wait $! && [[ $status == 0 ]] || return 1
-  RUSTC_WORKSPACE_WRAPPER='' wasm_cargo run "${tool[@]}" -- \
-    "$target/wasm/$wasm_target/${profile/#dev/debug}/${crate//-/_}.wasm" "$folder" "$name" "${@:4}"
+    wasm_cargo build --locked --package "$crate" --lib --target $wasm_target --profile "$profile"
+  wasm_cargo run --locked --quiet --package loftsman-bindgen --example bindgen -- \
+    "$target/wasm/$wasm_target/${profile/#dev/debug}/${crate//-/_}.wasm" "$folder" "$name" "${@:5}"
 }

@@ -2,6 +2,7 @@
 
 mod assemblies;
 mod binding;
+mod building;
 mod cad;
 mod cases;
 mod checks;
@@ -15,6 +16,7 @@ mod limits;
 mod measuring;
 mod min_angle;
 mod off_surface;
+mod options;
 mod properties;
 mod random;
 mod reading;
@@ -23,7 +25,9 @@ mod saving;
 mod splines;
 mod stitching;
 mod tiles;
+mod topology;
 mod trims;
+mod writers;
 mod writing;
 
 use loftsman::Model;

@@ -84,7 +84,7 @@ fn sample() -> Sample {
     (model, mesh, options, reader, selection, mass, bounds, Error::Cancelled)
 }
 
-/// If this fails, raise `VERSION` in `src/snapshot.rs`, and run it once with `LOFTSMAN_UPDATE_SNAPSHOT=1`.
+/// If this fails, raise `VERSION` in `crates/core/src/snapshot.rs`, and run it once with `LOFTSMAN_UPDATE_SNAPSHOT=1`.
 #[test]
 fn the_layout_is_that_of_its_version() {
     const PATH: &str = "tests/snapshot/sample.bin";

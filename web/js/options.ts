@@ -40,20 +40,15 @@ const direction: Rule = [
   },
 ];
 
-const tolerance: Rule = [
-  "a number greater than 0, or a share such as '0.1%'",
-  (value) => {
-    if (isPositive(value)) return value;
-    const share = isText(value) && value.endsWith('%') ? Number(value.slice(0, -1)) / 100 : NaN;
-    return isPositive(share) ? { share } : undefined;
-  },
-];
+// The library reads text, as the command does.
+const text = rule('a string', isText);
+const tolerance = rule("a number greater than 0, or a share such as '0.1%'", (value) => isPositive(value) || isText(value));
 
 export const PROGRESS: Rules<ProgressOptions> = { onProgress: callback };
 
 export const READING: Rules<ReadOptions> = {
-  name: rule('a string', isText),
-  unit: oneOf('mm', 'cm', 'm', 'in', 'ft'),
+  name: text,
+  unit: text,
   part: names,
   hide: names,
   showHidden: flag,
@@ -66,7 +61,7 @@ export const MESHING: Rules<MeshOptions> = {
   maxEdge: positive,
   minAngle: positive,
   offSurface: flag,
-  method: oneOf('adaptive', 'uniform'),
+  method: text,
   segments: count,
   maxTriangles: count,
   allowSelfIntersections: flag,

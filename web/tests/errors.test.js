@@ -28,17 +28,20 @@ test('options that are unknown or make no sense are refused by name', () => {
     [{ tolerence: 1 }, /no option `tolerence`; it has tolerance/],
     [{ max_angle: 1 }, /no option `max_angle`/],
     [{ toString: 1 }, /no option/],
-    ...[0, -1, NaN, Infinity, '0.1', '%', 'x%', 1n, {}].map((tolerance) => [{ tolerance }, /`tolerance` must be/]),
+    ...[0, -1, NaN, Infinity, 1n, {}].map((tolerance) => [{ tolerance }, /`tolerance` must be/]),
+    ...['%', 'x%', '0,1'].map((tolerance) => [{ tolerance }, /`tolerance`: .* is not a finite number/]),
+    [{ tolerance: '-1%' }, /`tolerance`: it must be greater than 0/],
     [{ segments: 2.5 }, /whole number/],
     [{ offSurface: 'yes' }, /true or false/],
-    [{ method: 'gpu' }, /one of 'adaptive', 'uniform'/],
+    [{ method: 'gpu' }, /only for drawing/],
+    [{ method: 'best' }, /`method`: it must be one of adaptive, uniform/],
     [{ method: 'adaptive', segments: 2 }, /uniform grid/],
-    [{ method: 'uniform', minAngle: 10 }, /for method 'adaptive'/],
+    [{ method: 'uniform', minAngle: 10 }, /for the method adaptive/],
     [{ minAngle: 40 }, /up to 25/],
     [0.01, /must be an object/],
   ];
   for (const [options, message] of bad) assertRefused(() => model.tessellate(options), 'options', message);
-  assertRefused(() => read(bytesOf(PINS), { unit: 'yard' }), 'options', /`unit` must be one of/);
+  assertRefused(() => read(bytesOf(PINS), { unit: 'yard' }), 'options', /`unit`: it must be one of mm, cm, m, in, ft/);
   assertRefused(() => read(bytesOf(PINS), { part: 'wheel' }), 'options', /wheel/);
   const mesh = model.tessellate({ tolerance: 0.1, maxAngle: undefined });
   assertRefused(() => mesh.write('fbx'), 'options', /format must be one of/);

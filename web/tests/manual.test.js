@@ -43,9 +43,13 @@ test('the packed types take right calls and refuse wrong ones', () => {
   );
 });
 
-test('the scripts and the module are at most 1,000 kB gzipped', () => {
-  const folder = '../node_modules/loftsman';
-  const names = readdirSync(folder).filter((name) => /\.(js|wasm)$/.test(name));
-  const size = names.reduce((sum, name) => sum + gzipSync(readFileSync(join(folder, name))).length, 0);
-  assert.ok(names.includes('loftsman.wasm') && size <= 1_000_000, `${size} bytes`);
+test('the scripts and the module are at most half the size of occt-import-js, gzipped', () => {
+  const gzipped = (folder) => {
+    const names = readdirSync(folder).filter((name) => /\.(js|wasm)$/.test(name));
+    assert.ok(names.some((name) => name.endsWith('.wasm')));
+    return names.reduce((sum, name) => sum + gzipSync(readFileSync(join(folder, name))).length, 0);
+  };
+  const peer = join(process.env.LOFTSMAN_CHECKOUT, 'web/node_modules/occt-import-js/dist');
+  const [size, limit] = [gzipped('../node_modules/loftsman'), gzipped(peer) / 2];
+  assert.ok(size <= limit, `${size} bytes, for a limit of ${limit}`);
 });
