@@ -164,7 +164,7 @@ fn each_failure_is_one_line_and_leaves_no_file() {
         ("mesh teapot --tolerance 0 -o out.obj", 2, "greater than 0"),
         ("mesh teapot --max-edge -1", 2, "greater than 0"),
         ("mesh teapot --tolerance nan", 2, "not a finite number"),
-        ("mesh teapot --segments 4 --method adaptive", 2, "--segments"),
+        ("mesh teapot --segments 4 --method adaptive", 2, "segments set a uniform grid"),
         ("mesh teapot -o out.fbx", 2, ".obj, .ply, .stl or .glb"),
         ("render teapot -o out.png --size 0x5", 2, "pixels"),
         ("render teapot -o out.png --eye 1,1,1 --target 1,1,1", 2, "must differ"),

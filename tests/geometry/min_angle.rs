@@ -1,6 +1,6 @@
 //! Well-shaped triangles.
 
-use loftsman::{Code, DVec3, EdgeReport, Mesh, Method, Model, Options, Shortfall};
+use loftsman::{Code, DVec3, EdgeReport, Mesh, Model, Options, Shortfall};
 
 use crate::checks::corners;
 use crate::{built_in, case};
@@ -98,10 +98,6 @@ fn what_cannot_be_shaped_is_a_shortfall_and_keeps_the_tolerance() {
         assert!(is_missed(&mesh) || angles(&mesh)[0] >= 25.0 - 1e-6);
         assert!(mesh.triangles().len() < 30_000);
     }
-    let panel = case("long_panel");
-    let mut uniform = options(&panel, 25.0);
-    uniform.method = Method::Uniform;
-    assert!(is_missed(&panel.tessellate(&uniform).unwrap()));
 }
 
 #[test]

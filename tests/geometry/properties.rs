@@ -21,6 +21,9 @@ fn broken_promises(seed: u64, adjust: fn(&mut Options)) -> Option<String> {
     options.method = if is_adaptive { Method::Adaptive } else { Method::Uniform };
     options.max_edge = (rng.u8(..8) == 0).then(|| bounds.diagonal() * (0.1 + rng.f64()));
     adjust(&mut options);
+    if options.off_surface || options.min_angle.is_some() {
+        options.method = Method::Adaptive;
+    }
     let name = format!(
         "seed {seed} ({}, {:?}, tolerance {:.1e} of the size)",
         case.kind,

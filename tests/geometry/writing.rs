@@ -88,8 +88,8 @@ fn a_written_model_reads_back_with_the_same_numbers() {
         assert!(read.faces() == model.faces() && read.diagnostics().is_empty());
         assert_eq!((read.bounds(), read.free_edges()), (model.bounds(), model.free_edges()));
     }
-    for (model, cause) in [(case("sphere"), "face 0 has weights"), (built_in("bspline"), "face 0 has knots")] {
-        assert!(model.write(folder.path().join("no.bpt")).unwrap_err().to_string().contains(cause));
-        assert!(!folder.path().join("no.bpt").exists());
-    }
+    let path = folder.path().join("no.bpt");
+    assert!(case("sphere").write(&path).unwrap_err().to_string().contains("face 0 has weights") && !path.exists());
+    let refusal = loftsman::ModelFormat::Bpt.check(&built_in("bspline"), &path).unwrap_err();
+    assert!(refusal.to_string().contains("face 0 has knots"));
 }

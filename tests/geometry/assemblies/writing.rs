@@ -13,7 +13,7 @@ const NAME: &str = r#"a "b" <c>&#\\\X\0Av 9 9 9"#;
 
 fn written(mesh: &Mesh, format: MeshFormat) -> Vec<u8> {
     let (mut writer, mut bytes) = (Writer::default(), Vec::new());
-    writer.ascii = true;
+    writer.ascii = format == MeshFormat::Stl;
     assert_eq!(writer.write_to(mesh, format, &mut bytes).unwrap().rounding, 0.0);
     bytes
 }

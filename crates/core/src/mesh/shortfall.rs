@@ -64,8 +64,6 @@ pub enum Obstacle {
     Cusp,
     /// It is in the model's polygons, which belong to no face and are never divided.
     Polygons,
-    /// A uniform grid cannot be shaped.
-    Grid,
     /// A face, or a part of it, is too thin or too tightly curved for its triangles to be shaped.
     Thinness,
 }
@@ -118,7 +116,6 @@ fn sentence(code: Code, faces: &[usize], obstacle: Obstacle) -> String {
         Obstacle::Segments => "it needs more segments",
         Obstacle::Precision => "it is finer than f64 coordinates, or the fit between the faces, can hold",
         Obstacle::Polygons => "polygons are passed on as they are",
-        Obstacle::Grid => "only the adaptive mesher shapes its triangles",
         Obstacle::Thinness => "the model is too thin or too tightly curved there",
         Obstacle::Cusp => "the normal jumps at a cusp, however small the triangles",
     };

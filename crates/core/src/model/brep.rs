@@ -313,6 +313,17 @@ impl Brep {
         Some(Self { vertices, edges, subfaces: kept, reversed, losses, memo: Memo::default(), ..*self })
     }
 
+    /// Sewing leaves those that it has joined to others. The rest keep their order.
+    pub(super) fn drop_unused_vertices(&mut self) {
+        let starts = self.subfaces.iter_mut().flat_map(|subface| &mut subface.boundary).map(|coedge| &mut coedge.start);
+        let uses: Vec<_> = starts.chain(self.edges.iter_mut().flat_map(|edge| &mut edge.ends)).collect();
+        let mut ids = vec![None; self.vertices.len()];
+        uses.iter().for_each(|id| ids[id.index()] = Some(**id));
+        self.vertices = ids.iter().flatten().map(|id| self.vertices[id.index()]).collect();
+        ids.iter_mut().flatten().zip(0..).for_each(|(id, new)| id.0 = new);
+        uses.into_iter().for_each(|id| *id = ids[id.index()].unwrap_or(*id));
+    }
+
     /// The control points must stay in range.
     pub fn scale(&mut self, factor: f64) {
         let of_coedges = self.subfaces.iter_mut().flat_map(|subface| {

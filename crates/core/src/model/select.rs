@@ -37,6 +37,7 @@ impl Model {
     /// The model with only the instances that are chosen. Their faces are numbered anew.
     ///
     /// ```
+    /// # std::env::set_current_dir("../..").unwrap();
     /// let mut selection = loftsman::Selection::default();
     /// selection.only.push("Stift*".into());
     /// assert_eq!(loftsman::read("tests/cases/cad/pins.step")?.select(&selection)?.face_count(), 6);

@@ -133,6 +133,7 @@ pub struct FaceRun {
 /// A tree of nodes whose leaves place parts.
 ///
 /// ```
+/// # std::env::set_current_dir("../..").unwrap();
 /// let model = loftsman::read("tests/cases/cad/pins.step")?;
 /// let [first, second] = model.scene().instances() else { panic!() };
 /// assert_eq!(first.part(), second.part());

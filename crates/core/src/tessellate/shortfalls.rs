@@ -59,7 +59,7 @@ pub(super) fn finish(model: &Model, jobs: &[Job], limits: &Limits, outcome: Outc
     let too_far = add_faces(&mut mesh, jobs, &results, limits);
     let (too_sharp, corners) =
         if limits.min_angle > 0.0 { angles::check(&mesh, jobs, &bounds, limits.min_angle) } else { Default::default() };
-    let shaping = if segments.is_some() { Obstacle::Grid } else { obstacle.unwrap_or(Obstacle::Thinness) };
+    let shaping = obstacle.unwrap_or(Obstacle::Thinness);
     let missed = [
         too_far.map(|faces| Shortfall::Tolerance { faces, obstacle: obstacle.unwrap_or(Obstacle::Precision) }),
         too_wide(&mesh, limits).map(|faces| Shortfall::Angle { faces, obstacle: obstacle.unwrap_or(Obstacle::Cusp) }),

@@ -118,7 +118,7 @@ impl Builder {
         (face, Contribution { loss, ..Contribution::default() })
     }
 
-    /// Keeps the edges that some subface uses, in the order in which they are first used.
+    /// Keeps the vertices and the edges that some subface uses, the edges in the order in which they are first used.
     fn into_brep(self, contributions: Vec<Contribution>) -> Brep {
         let has_given_edges = self.kind != ShellKind::Patches || self.sewn_gap > 0.0;
         let guessed_gap = if self.saved_free_edges.is_some() { 0.0 } else { self.sewn_gap };
@@ -165,6 +165,7 @@ impl Builder {
                 });
             }
         }
+        brep.drop_unused_vertices();
         brep
     }
 }
