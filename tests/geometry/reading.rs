@@ -42,14 +42,11 @@ fn newell_s_format_indexes_its_points_from_one() {
 #[test]
 fn every_way_of_saving_a_text_gives_the_same_model() {
     for clean in [BPT.to_owned(), newell(), format!("{POINTS}{BODY}")] {
-        let utf16 = |bytes: fn(u16) -> [u8; 2], mark: &str| {
-            format!("{mark}{clean}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
-        };
+        let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{clean}").encode_utf16().flat_map(bytes).collect();
         let variants = [
             format!("\u{feff}{clean}").into_bytes(),
-            utf16(u16::to_le_bytes, "\u{feff}"),
-            utf16(u16::to_be_bytes, "\u{feff}"),
-            utf16(u16::to_le_bytes, ""),
+            utf16(u16::to_le_bytes),
+            utf16(u16::to_be_bytes),
             [b"# B\xe9zier\n", clean.as_bytes()].concat(),
             clean.replace('\n', "\r\n").into_bytes(),
             clean.replace('\n', "\r").into_bytes(),
@@ -59,6 +56,17 @@ fn every_way_of_saving_a_text_gives_the_same_model() {
         ];
         for (index, variant) in variants.iter().enumerate() {
             assert_eq!(parse(variant).faces(), parse(&clean).faces(), "variant {index} of {clean}");
+        }
+    }
+}
+
+#[test]
+fn utf_16_without_a_byte_order_mark_is_refused_with_the_cause() {
+    for clean in crate::formats::samples().into_iter().chain([crate::cad::iges::assembly()]) {
+        for (unit, name) in [(u16::to_le_bytes as fn(u16) -> [u8; 2], "file.stl"), (u16::to_be_bytes, "file")] {
+            let bytes: Vec<_> = clean.encode_utf16().flat_map(unit).collect();
+            let message = loftsman::parse(&bytes, name).map(drop).unwrap_err().to_string();
+            assert!(message.contains("UTF-16 text without a byte-order mark, save it as UTF-8"), "{message}");
         }
     }
 }

@@ -76,25 +76,55 @@ fn what_is_hidden_is_left_out_unless_it_is_asked_for() {
     assert_eq!(parse(&text("invisible_body.step").replace("((#331))", "((#56))")).face_count(), 12);
 }
 
+/// Names in Windows-1252, Windows-1251, Shift-JIS, EUC-JP, EUC-KR, GBK, Big5 and UTF-8.
+const ENCODED_NAMES: [(&[u8], &str); 10] = [
+    (b"Geh\xe4use", "Gehäuse"),
+    (b"\x8cil \xd85", "Œil Ø5"),
+    (b"\xca\xee\xf0\xef\xf3\xf1, \xed\xe0\xf1\xee\xf1\xe0", "Корпус, насоса"),
+    (b"\xca\xd0\xdb\xd8\xca\xc0", "КРЫШКА"),
+    // The second byte of the last letter is a backslash.
+    (b"\x83\x7b\x83\x8b\x83\x67\x82\xcc\x95\x5c", "ボルトの表"),
+    (b"\xcf\xbb\xb3\xd1\xa5\xdc\xa5\xeb\xa5\xc8", "六角ボルト"),
+    (b"\xc0\xb0\xb0\xa2 \xba\xbc\xc6\xae", "육각 볼트"),
+    (b"\xc2\xdd\xcb\xa8", "螺栓"),
+    (b"\xbe\xa6\xbd\xfc\xbd\x63\xbb\x5c\xaa\x4f", "齒輪箱蓋板"),
+    ("螺栓; M8".as_bytes(), "螺栓; M8"),
+];
+
+/// An IGES file whose part is named by so many tildes, with `indent` spaces before that string.
+fn iges_with_blank_name(length: usize, indent: usize) -> String {
+    iges(&[SQUARE, &format!("308,0,{:indent$}{length}H{},1,1", "", "~".repeat(length)), "408,3,0,0,0,1"])
+}
+
+fn assert_named(file: &[u8], name: &str) {
+    let model = loftsman::parse(file, "file").unwrap();
+    assert_eq!((model.parts()[0].name(), codes(&model)), (name, vec![]));
+}
+
 #[test]
-fn names_are_read_in_any_code_page() {
+fn names_are_read_in_any_code_page_wherever_their_line_breaks() {
     assert_eq!(read("code_page_name.step").parts()[0].name(), "Болт");
     let file = text("code_page_name.step");
     let (before, after) = file.rsplit_once(r"\PE\\S\1\S\^\S\[\S\b").unwrap();
-    let names: [(&[u8], &str); 4] = [
-        (b"\xca\xee\xf0\xef\xf3\xf1 \xed\xe0\xf1\xee\xf1\xe0", "Корпус насоса"),
-        (b"\x83\x7b\x83\x8b\x83\x67\x82\xcc\x95\x5c", "ボルトの表"),
-        (b"Geh\xe4use", "Gehäuse"),
-        ("螺栓".as_bytes(), "螺栓"),
-    ];
-    for (bytes, name) in names {
-        let step = loftsman::parse(&[before.as_bytes(), bytes, after.as_bytes()].concat(), "file").unwrap();
-        let figure =
-            iges(&[SQUARE, &format!("308,0,{}H{},1,1", bytes.len(), "~".repeat(bytes.len())), "408,3,0,0,0,1"]);
-        let (before, after) = figure.split_once(&"~".repeat(bytes.len())).unwrap();
-        let iges = loftsman::parse(&[before.as_bytes(), bytes, after.as_bytes()].concat(), "file").unwrap();
-        assert_eq!([step.parts()[0].name(), iges.parts()[0].name()], [name; 2]);
+    for (bytes, name) in ENCODED_NAMES {
+        assert_named(&[before.as_bytes(), bytes, after.as_bytes()].concat(), name);
+        for (head, tail) in (0..=bytes.len()).map(|at| bytes.split_at(at)) {
+            assert_named(&[before.as_bytes(), head, b"\r\n", tail, after.as_bytes()].concat(), name);
+        }
+        for indent in 0..64 {
+            let (blank, mut rest) = (iges_with_blank_name(bytes.len(), indent), bytes.iter());
+            let filled = blank.bytes().map(|byte| if byte == b'~' { *rest.next().unwrap() } else { byte });
+            assert_named(&filled.collect::<Vec<_>>(), name);
+        }
     }
+}
+
+#[test]
+fn an_iges_file_keeps_its_names_when_an_editor_converts_it_to_unicode() {
+    let file = iges_with_blank_name(14, 0).replace(&"~".repeat(14), "Корпус, насоса");
+    assert_named(file.as_bytes(), "Корпус, насоса");
+    let in_utf_16: Vec<_> = format!("\u{feff}{file}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_named(&in_utf_16, "Корпус, насоса");
 }
 
 #[test]

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::assembly::{Assembly, MAX_NESTING, Reference};
 use super::bytes::{self, MAX_FILE_BYTES};
-use super::code_page::CodePage;
 use super::folder::{self, Archive, Folder, Place};
 use super::text::{self, Fault};
 use super::{iges, rhino, step};
@@ -20,20 +19,14 @@ pub(super) struct Location<'a> {
     pub place: &'a [String],
 }
 
-pub(super) fn recognises(text: &str) -> bool {
-    step::recognises(text) || iges::recognises(text)
+pub(super) fn recognises(bytes: &[u8]) -> bool {
+    step::recognises(bytes) || iges::recognises(bytes)
 }
 
-/// The format's name and what the file holds; `None` if it is neither. `text` is what `bytes` decode to.
-pub(super) fn parse(bytes: &[u8], text: &str) -> Option<(&'static str, Result<Assembly, Fault>)> {
-    let code_page = recognises(text).then(|| CodePage::of(bytes, text))?;
-    let (format, mut read) = if step::recognises(text) {
-        ("step", step::read(&code_page.recode(text)))
-    } else {
-        ("iges", iges::read(text, code_page))
-    };
-    read.iter_mut().for_each(|assembly| assembly.diagnostics.extend(code_page.diagnostic()));
-    Some((format, read))
+/// The format's name and the contents of a file that is [recognised](recognises). Both readers take bytes, because a
+/// line may end in the middle of a letter, and must be joined to the next before it is decoded.
+pub(super) fn parse(bytes: &[u8]) -> (&'static str, Result<Assembly, Fault>) {
+    if step::recognises(bytes) { ("step", step::read(bytes)) } else { ("iges", iges::read(bytes)) }
 }
 
 /// Follows all references, and gives the places of the files that they led to.
@@ -163,11 +156,16 @@ impl Linker<'_> {
         if rhino::recognises(&bytes) {
             return rhino::read(&bytes);
         }
-        let foreign = || {
-            super::foreign::named(&bytes, &place.join("/"))
-                .unwrap_or(Fault::whole("it is not a STEP, IGES or Rhino file"))
+        if recognises(&bytes) {
+            return parse(&bytes).1;
+        }
+        // In UTF-16, the format shows only once the file is decoded.
+        let fault = match text::decode(&bytes) {
+            Ok(text) if recognises(text.as_bytes()) => return parse(text.as_bytes()).1,
+            Ok(_) => Fault::whole("it is not a STEP, IGES or Rhino file"),
+            Err(fault) => fault,
         };
-        parse(&bytes, &text::decode(&bytes).map_err(|_| foreign())?).ok_or_else(foreign)?.1
+        Err(super::foreign::named(&bytes, &place.join("/")).unwrap_or(fault))
     }
 
     /// A file's root is no level of the tree if all that it does is to hold one product.

@@ -55,17 +55,17 @@ fn by_contents(
         let mut model = of_polygons(stl::read_binary(bytes)?);
         model.diagnostics.extend(stl::surplus(bytes));
         ("stl", model)
+    } else if cad::recognises(bytes) {
+        of_cad(bytes, build)?
     } else {
         let text = text::decode(bytes).map_err(|fault| {
             if is_stl { stl::miscount(bytes) } else { Fault::whole(format!("{}; {KNOWN}", fault.cause)) }
         })?;
-        foreign::check_text(&text)?;
-        // One hop into the pool, so that the many short parallel steps do not each wake it.
-        let in_pool =
-            || rayon::scope(|_| cad::parse(bytes, &text).map(|(format, read)| (format, read.and_then(build))));
-        if let Some((format, model)) = cad::recognises(&text).then(in_pool).flatten() {
-            (format, model?)
+        // In UTF-16, the format shows only once the file is decoded.
+        if cad::recognises(text.as_bytes()) {
+            of_cad(text.as_bytes(), build)?
         } else {
+            foreign::check_text(text.as_bytes())?;
             let (format, read) = reader(&text).unwrap_or(("points", points));
             (format, read(&text)?)
         }
@@ -75,6 +75,19 @@ fn by_contents(
     }
     model.format = Some(format.into());
     Ok(model)
+}
+
+/// The format's name and the model of a STEP or IGES file.
+fn of_cad(
+    bytes: &[u8],
+    build: impl FnOnce(Assembly) -> Result<Model, Fault> + Send,
+) -> Result<(&'static str, Model), Fault> {
+    foreign::check_text(bytes)?;
+    // One hop into the pool, so that the many short parallel steps do not each wake it.
+    rayon::scope(|_| {
+        let (format, assembly) = cad::parse(bytes);
+        Ok((format, build(assembly?)?))
+    })
 }
 
 /// The name and the reader of the model format that a text is in, if it is in one.

@@ -65,7 +65,8 @@ fn is_model_name(name: &str) -> bool {
 /// If the folder cannot be read, or holds no model.
 pub fn models_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let holds_surfaces = |path: &Path| {
-        let is_nurbs = |bytes: Vec<u8>| super::nurbs_python::recognises(&String::from_utf8_lossy(&bytes));
+        let is_nurbs =
+            |bytes: Vec<u8>| super::text::decode(&bytes).is_ok_and(|text| super::nurbs_python::recognises(&text));
         super::ending(path).is_some_and(|ending| ending == "json") && bytes::of_file(path).is_ok_and(is_nurbs)
     };
     let mut paths = std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;

@@ -92,21 +92,21 @@ fn head(bytes: &[u8]) -> &[u8] {
 }
 
 /// For a text that a reader could take for its own, and misread.
-pub(super) fn check_text(text: &str) -> Result<(), Fault> {
-    let start = text[..text.floor_char_boundary(HEAD)].trim_start().to_ascii_lowercase();
+pub(super) fn check_text(text: &[u8]) -> Result<(), Fault> {
+    let start = String::from_utf8_lossy(head(text)).trim_start().to_ascii_lowercase();
     let mut lines = start.lines().map(str::trim);
     let schema = start.split_once("file_schema").map(|(_, rest)| rest.trim_start_matches(['(', ' ', '\'', '\r', '\n']));
-    let has_marker = |marker: &str| memchr::memmem::find(text.as_bytes(), marker.as_bytes());
+    let has_marker = |marker: &str| memchr::memmem::find(text, marker.as_bytes());
     if start.starts_with('<') && (start.contains("<!doctype html") || start.contains("<html")) {
         Err(fault(HTML))
     } else if matches!(lines.next(), Some("0" | "999")) && start.lines().any(|line| line.trim() == "section") {
         Err(fault(DXF))
     } else if schema.is_some_and(|schema| schema.starts_with("ifc")) {
         Err(fault(("an IFC building model", "export it as STEP AP203, AP214 or AP242")))
-    } else if let Some(at) = text.starts_with("<<<<<<< ").then_some(0).or_else(|| Some(has_marker("\n<<<<<<< ")? + 1))
+    } else if let Some(at) = text.starts_with(b"<<<<<<< ").then_some(0).or_else(|| Some(has_marker("\n<<<<<<< ")? + 1))
         && has_marker("\n>>>>>>> ").is_some()
     {
-        let line = 1 + text[..at].matches('\n').count();
+        let line = 1 + memchr::memchr_iter(b'\n', &text[..at]).count();
         Err(Fault::at(line, "the file has a merge conflict; resolve it, or check out one of its versions"))
     } else {
         Ok(())

@@ -7,7 +7,6 @@ mod built_in;
 mod bytes;
 mod bzs;
 mod cad;
-mod code_page;
 pub mod curves;
 mod detect;
 mod faces;

@@ -2,10 +2,20 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
 
 /// How much of a word an error message repeats.
 const QUOTED_CHARACTERS: usize = 32;
+
+/// The detector needs only so many bytes to name an encoding.
+const SAMPLE_BYTES: usize = 1 << 15;
+
+/// It judges a letter by the word that it is in, so it gets so many bytes on either side.
+const CONTEXT_BYTES: usize = 32;
+
+/// The likely cause of zero bytes in a text, and the remedy.
+pub(super) const UNMARKED_UTF_16: &str = "if it is UTF-16 text without a byte-order mark, save it as UTF-8";
 
 /// What is wrong with a file, before its name is known.
 #[derive(Debug)]
@@ -28,21 +38,30 @@ impl Fault {
     }
 }
 
-/// Takes the encoding from a byte-order mark, or from the zero bytes of UTF-16. What is not UTF-8
-/// is read as Windows-1252: only comments and names can differ, since the data is ASCII.
+/// The encoding that `chardetng` names for some parts of one file.
+pub(super) fn encoding_of(parts: &[&[u8]]) -> &'static Encoding {
+    // The detector is slow, and learns nothing from long runs of ASCII, so those are skipped.
+    let (mut detector, mut fed) = (EncodingDetector::new(Iso2022JpDetection::Deny), 0);
+    for bytes in parts {
+        let (mut at, mut end) = (Encoding::ascii_valid_up_to(bytes), 0);
+        while at < bytes.len() && fed < SAMPLE_BYTES {
+            let start = end.max(at.saturating_sub(CONTEXT_BYTES));
+            end = bytes.len().min(at + CONTEXT_BYTES);
+            detector.feed(&bytes[start..end], false);
+            fed += end - start;
+            at += 1 + Encoding::ascii_valid_up_to(&bytes[at + 1..]);
+        }
+    }
+    detector.guess(None, Utf8Detection::Allow)
+}
+
+/// A file's text. A byte-order mark overrides the detected encoding.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
-    let zeros_at = |offset: usize| {
-        bytes.len() >= 2
-            && bytes.iter().skip(offset).step_by(2).take(64).filter(|&&byte| byte == 0).count() * 3
-                > bytes.len().min(128)
-    };
-    let text = match Encoding::for_bom(bytes) {
-        Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
-        None if zeros_at(1) => UTF_16LE.decode_without_bom_handling(bytes).0,
-        None if zeros_at(0) => UTF_16BE.decode_without_bom_handling(bytes).0,
-        None => str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed),
-    };
-    if text.trim_end_matches('\0').contains('\0') { Err(Fault::whole("this is not a text file")) } else { Ok(text) }
+    let (text, ..) = encoding_of(&[bytes]).decode(bytes);
+    if text.trim_end_matches('\0').contains('\0') {
+        return Err(Fault::whole(format!("it has zero bytes, which a text file does not; {UNMARKED_UTF_16}")));
+    }
+    Ok(text)
 }
 
 /// A line that holds something, without its comment or the space round it.

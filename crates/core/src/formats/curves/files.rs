@@ -21,15 +21,16 @@ impl Sketches {
             if crate::formats::detect::reader(&text).is_none() {
                 return super::read(&text, orientation);
             }
-            let model = crate::formats::detect::model(bytes, name, &Default::default(), None, &Progress::default())
-                .map(|found| found.0)
-                .map_err(|fault| match text::lines(&text).next() {
-                    Some(count) if count.text.parse::<u32>().is_ok() => Fault::at(
-                        count.number,
-                        "a count alone starts a file of surfaces; for a curve, give only its points",
-                    ),
-                    _ => fault,
-                })?;
+            let model =
+                crate::formats::detect::model(text.as_bytes(), name, &Default::default(), None, &Progress::default())
+                    .map(|found| found.0)
+                    .map_err(|fault| match text::lines(&text).next() {
+                        Some(count) if count.text.parse::<u32>().is_ok() => Fault::at(
+                            count.number,
+                            "a count alone starts a file of surfaces; for a curve, give only its points",
+                        ),
+                        _ => fault,
+                    })?;
             let all = Some(model.curves())
                 .filter(|curves| !curves.is_empty())
                 .ok_or_else(|| Fault::whole("this model has no curve"))?;

@@ -40,7 +40,7 @@ impl File<'_> {
 
     /// For a solid. Of other entities, labels mostly say only what kind they are.
     pub fn name_or_label(&self, pointer: Pointer) -> String {
-        let label = || Some(self.code_page.recode(self.entry(pointer).ok()?.label).into_owned());
+        let label = || Some(self.text(self.entry(pointer).ok()?.label));
         self.name(pointer).or_else(label).unwrap_or_default()
     }
 

@@ -17,7 +17,6 @@ use self::faces::Holes;
 use self::sections::{File, Pointer};
 use super::MAX_CURVE_PARTS;
 use super::assembly::{self, Assembly, Product};
-use super::code_page::CodePage;
 use super::left_out::{LeftOut, Unused};
 use super::text::Fault;
 
@@ -26,14 +25,14 @@ const FACES: [i64; 10] = [108, 114, 118, 120, 122, 128, 140, 143, 144, 510];
 /// In millimetres. It is the standard's unit for a file that names none.
 const INCH: f64 = 25.4;
 
-pub(super) fn recognises(text: &str) -> bool {
-    let head = &text[..text.floor_char_boundary(4096)];
+pub(super) fn recognises(bytes: &[u8]) -> bool {
+    let head = &bytes[..bytes.len().min(4096)];
     let mut lines = sections::lines(head).take(8).filter(|line| line.1.len() >= 74);
     lines.any(|line| matches!(sections::section(line.1), Some((b'S' | b'G', data)) if data.len() >= 70))
 }
 
-pub(super) fn read(text: &str, code_page: CodePage) -> Result<Assembly, Fault> {
-    let file = File::new(text, code_page)?;
+pub(super) fn read(bytes: &[u8]) -> Result<Assembly, Fault> {
+    let file = File::new(bytes)?;
     let mut reader = Reader {
         file: &file,
         assembly: Assembly::default(),

@@ -1,10 +1,12 @@
 //! The fixed columns of IGES 5.3: the global section, the directory, and each entity's parameters.
+//!
+//! Columns and the lengths of strings count bytes, so a string is decoded only once it has been cut out.
 
+use encoding_rs::Encoding;
 use glam::{DAffine3, DMat3, DVec3};
 
 use crate::formats::assembly::{MAX_NESTING, TOO_DEEP};
-use crate::formats::code_page::CodePage;
-use crate::formats::text::{Fault, Word};
+use crate::formats::text::{self, Fault, Word};
 
 /// In millimetres, by the global section's flag less 1, with the name that flag 3 defers to.
 const UNITS: [(&str, f64); 11] = [
@@ -35,20 +37,23 @@ pub(super) struct Entry<'a> {
     pub is_auxiliary: bool,
     /// Whether it is marked as not shown. A part of another goes by that, whatever its own mark.
     pub is_blanked: bool,
-    pub label: &'a str,
+    pub label: &'a [u8],
     transform: i64,
-    /// The lines of its parameters.
-    lines: std::ops::Range<usize>,
+    /// The line on which its parameters start, from 0.
+    first_line: usize,
+    /// Where they are in [`File::parameters`].
+    bytes: std::ops::Range<usize>,
 }
 
 pub(super) struct File<'a> {
     entries: Vec<Entry<'a>>,
-    parameters: Vec<&'a str>,
-    delimiters: [char; 2],
+    /// The data columns of the parameter section, joined.
+    parameters: Vec<u8>,
+    delimiters: [u8; 2],
+    encoding: &'static Encoding,
     /// In millimetres, if it is given.
     pub unit: Option<f64>,
     pub resolution: f64,
-    pub code_page: CodePage,
     /// Whether any entity is a name.
     pub has_names: bool,
 }
@@ -61,79 +66,95 @@ pub(super) struct Parameters {
     pub kind: i64,
 }
 
+fn trim_end(bytes: &[u8], is_trimmed: impl Fn(u8) -> bool) -> &[u8] {
+    &bytes[..bytes.iter().rposition(|&byte| !is_trimmed(byte)).map_or(0, |last| last + 1)]
+}
+
 /// The letter of a line's section, and what comes before it.
-pub(super) fn section(line: &str) -> Option<(u8, &str)> {
-    let line = line.trim_end_matches(|c: char| c <= ' ');
-    let before = line.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches(' ');
-    let letter = before.as_bytes().last()?.to_ascii_uppercase();
-    (b"SGDPT".contains(&letter) && (1..=8).contains(&(line.len() - before.len())))
-        .then(|| (letter, &before[..before.len() - 1]))
+pub(super) fn section(line: &[u8]) -> Option<(u8, &[u8])> {
+    let line = trim_end(line, |byte| byte <= b' ');
+    let before = trim_end(trim_end(line, |byte| byte.is_ascii_digit()), |byte| byte == b' ');
+    let (letter, data) = before.split_last()?;
+    let letter = letter.to_ascii_uppercase();
+    (b"SGDPT".contains(&letter) && (1..=8).contains(&(line.len() - before.len()))).then_some((letter, data))
 }
 
 /// Its lines, which on tape had no endings.
-pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let ending = if text.contains('\n') { '\n' } else { '\r' };
-    text.split(ending).zip(1..).flat_map(|(line, number)| {
-        let (mut rest, is_long) = (line.trim_start_matches(['\u{feff}', '\r']), line.len() >= 320);
-        std::iter::from_fn(move || {
-            let end = if is_long { rest.char_indices().nth(80).map(|at| at.0) } else { None };
-            let line;
-            (line, rest) = rest.split_at(end.unwrap_or(rest.len()));
-            (!line.is_empty()).then_some((number, line))
-        })
+pub(super) fn lines(bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+    let ending = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
+    let mut start = 0;
+    memchr::memchr_iter(ending, bytes).chain([bytes.len()]).zip(1..).flat_map(move |(end, number)| {
+        let mut line = &bytes[std::mem::replace(&mut start, end + 1)..end];
+        while let Some(rest) = line.strip_prefix(b"\r").or(line.strip_prefix("\u{feff}".as_bytes())) {
+            line = rest;
+        }
+        line.chunks(if line.len() >= 320 { 80 } else { 320 }).map(move |line| (number, line))
     })
 }
 
 /// The next field, with whether it is a string; then the rest, unless the record ends there.
-fn field(text: &str, delimiters: [char; 2], code_page: CodePage) -> (&str, bool, Option<&str>) {
-    // Nearly all are plain numbers.
-    let (bytes, mut plain) = (text.as_bytes(), 0);
-    while plain < bytes.len() && char::from(bytes[plain]) != delimiters[0] {
-        match bytes[plain] {
-            byte @ (b' ' | b'0'..=b'9' | b'.' | b'-' | b'+' | b'E' | b'D') if char::from(byte) != delimiters[1] => {
-                plain += 1
-            }
-            _ => break,
-        }
-    }
-    if bytes.get(plain).is_some_and(|&byte| byte.is_ascii() && char::from(byte) == delimiters[0]) {
-        return (text[..plain].trim_ascii(), false, Some(&text[plain + 1..]));
-    }
-    let text = text.trim_start();
-    let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-    let string = text[digits..].strip_prefix(['H', 'h']).zip(text[..digits].parse::<usize>().ok());
-    let (body, length) = string.unwrap_or((text, 0));
-    // A string's stated length, in bytes or in letters, is trusted only if a delimiter comes right after it.
-    let ends = [code_page.is_verbatim.then_some(length), body.char_indices().nth(length).map(|at| at.0)];
-    let is_delimited = |&end: &usize| body.get(end..).is_some_and(|rest| rest.trim_start().starts_with(delimiters));
-    let stated = ends.into_iter().flatten().find(is_delimited);
+fn field(bytes: &[u8], delimiters: [u8; 2]) -> (&[u8], bool, Option<&[u8]>) {
+    let bytes = bytes.trim_ascii_start();
+    let (digits, rest) = bytes.split_at(bytes.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    let string = match rest {
+        [b'H' | b'h', body @ ..] => String::from_utf8_lossy(digits).parse().ok().map(|length| (body, length)),
+        _ => None,
+    };
+    let body = string.map_or(bytes, |(body, _)| body);
+    let stated = string.and_then(|(body, length)| string_end(body, length, delimiters));
     let from = stated.unwrap_or(0);
-    let end = body[from..].find(delimiters).map_or(body.len(), |end| from + end);
-    (body[..stated.unwrap_or(end)].trim_end(), string.is_some(), body[end..].strip_prefix(delimiters[0]))
+    let end = body[from..].iter().position(|byte| delimiters.contains(byte)).map_or(body.len(), |end| from + end);
+    (body[..stated.unwrap_or(end)].trim_ascii_end(), string.is_some(), body[end..].strip_prefix(&delimiters[..1]))
 }
 
-fn fields(text: &str, delimiters: [char; 2], code_page: CodePage) -> impl Iterator<Item = (&str, bool)> {
-    std::iter::successors(Some(field(text, delimiters, code_page)), move |last| {
-        Some(field(last.2?, delimiters, code_page))
-    })
-    .map(|field| (field.0, field.1))
+/// A string's stated length is trusted only if a delimiter comes right after it. It counts letters, and not bytes, in
+/// a file that an editor has converted to Unicode.
+fn string_end(body: &[u8], length: usize, delimiters: [u8; 2]) -> Option<usize> {
+    let is_delimited = |&end: &usize| {
+        body.get(end..).and_then(|rest| rest.trim_ascii_start().first()).is_some_and(|next| delimiters.contains(next))
+    };
+    let mut letter_starts = (0..body.len()).filter(|&at| !matches!(body[at], 0x80..0xc0));
+    Some(length).filter(is_delimited).or_else(|| letter_starts.nth(length).filter(is_delimited))
+}
+
+fn fields(bytes: &[u8], delimiters: [u8; 2]) -> impl Iterator<Item = (&[u8], bool)> {
+    std::iter::successors(Some(field(bytes, delimiters)), move |last| Some(field(last.2?, delimiters)))
+        .map(|field| (field.0, field.1))
+}
+
+fn number(field: &[u8]) -> Result<f64, Fault> {
+    let plain = fast_float2::parse(field).ok().filter(|value: &f64| value.is_finite());
+    plain.map_or_else(|| Word { line: 0, text: &String::from_utf8_lossy(field) }.number(), Ok)
+}
+
+/// Those between fields and at the end of a record, which the first two fields of the global section may choose.
+fn delimiters(global: &[u8]) -> [u8; 2] {
+    let given = |rest: &[u8]| match *rest.trim_ascii_start() {
+        [b'1', b'H' | b'h', delimiter, ..] => Some(delimiter),
+        _ => None,
+    };
+    let first = given(global).unwrap_or(b',');
+    let after = global.splitn(if given(global).is_some() { 3 } else { 2 }, |&byte| byte == first).last();
+    [first, after.and_then(given).unwrap_or(b';')]
 }
 
 impl<'a> File<'a> {
-    pub fn new(text: &'a str, code_page: CodePage) -> Result<Self, Fault> {
-        let (mut global, mut directory, mut parameters, mut has_ended) = (String::new(), Vec::new(), Vec::new(), false);
-        let mut stray = None;
-        for (number, line) in lines(text) {
+    pub fn new(bytes: &'a [u8]) -> Result<Self, Fault> {
+        let (mut prologue, mut global, mut directory) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut parameters, mut line_starts) = (Vec::new(), Vec::new());
+        let (mut has_ended, mut stray) = (false, None);
+        for (number, line) in lines(bytes) {
             match section(line) {
-                Some((b'G', data)) => global.push_str(data),
+                Some((b'S', data)) => prologue.extend_from_slice(data),
+                Some((b'G', data)) => global.extend_from_slice(data),
                 Some((b'D', data)) => directory.push((number, data)),
-                // The pointer back to the directory takes the last eight columns.
-                Some((b'P', data)) => parameters.push(&data[..data.floor_char_boundary(data.len().saturating_sub(8))]),
-                Some((letter, _)) => has_ended |= letter == b'T',
-                None if global.is_empty()
-                    || has_ended
-                    || line.trim().is_empty()
-                    || line.trim_start().starts_with('#') => {}
+                Some((b'P', data)) => {
+                    line_starts.push(parameters.len());
+                    // The pointer back to the directory takes the last eight columns.
+                    parameters.extend_from_slice(&data[..data.len().saturating_sub(8)]);
+                }
+                Some(_) => has_ended = true,
+                None if global.is_empty() || has_ended || matches!(line.trim_ascii(), [] | [b'#', ..]) => {}
                 None => stray = stray.or(Some(number)),
             }
         }
@@ -149,25 +170,24 @@ impl<'a> File<'a> {
         }
         let mut entries = pairs.iter().map(Entry::new).collect::<Result<Vec<_>, _>>()?;
         // Line counts are often wrong, so an entity may run on to where the next one starts.
-        let mut starts: Vec<_> = entries.iter().map(|entry| entry.lines.start).collect();
+        let mut starts: Vec<_> = entries.iter().map(|entry| entry.first_line).collect();
         starts.sort_unstable();
+        let offset = |line: usize| line_starts.get(line).copied().unwrap_or(parameters.len());
         for entry in &mut entries {
-            let next = starts.get(starts.partition_point(|&start| start <= entry.lines.start));
-            entry.lines.end = next.copied().unwrap_or(usize::MAX).min(parameters.len());
+            let next = starts.get(starts.partition_point(|&start| start <= entry.first_line));
+            entry.bytes = offset(entry.first_line)..offset(next.copied().unwrap_or(usize::MAX));
         }
+        let labels = entries.iter().map(|entry| entry.label).collect::<Vec<_>>().join(&b' ');
+        let encoding = text::encoding_of(&[&parameters, &labels, &global, &prologue]);
 
-        let given =
-            |rest: &str| rest.strip_prefix(['1']).and_then(|rest| rest.strip_prefix(['H', 'h'])?.chars().next());
-        let first = given(global.trim_start()).unwrap_or(',');
-        let after = global.trim_start().splitn(if given(global.trim_start()).is_some() { 3 } else { 2 }, first).last();
-        let delimiters = [first, after.and_then(|rest| given(rest.trim_start())).unwrap_or(';')];
-        let globals: Vec<_> = fields(&global, delimiters, code_page).collect();
+        let delimiters = delimiters(&global);
+        let globals: Vec<_> = fields(&global, delimiters).collect();
         // A string of the wrong length can swallow fields, so they are counted from the unit's name if it is there.
-        let unit_of = |&(name, _): &(&str, bool)| UNITS.iter().find(|unit| name.eq_ignore_ascii_case(unit.0));
+        let unit_of =
+            |&(name, _): &(&[u8], bool)| UNITS.iter().find(|unit| name.eq_ignore_ascii_case(unit.0.as_bytes()));
         let named =
             (8..globals.len().min(18)).find(|&index| !globals[index - 1].1 && unit_of(&globals[index]).is_some());
-        let number =
-            |index: usize| Word { line: 0, text: globals.get(named.unwrap_or(14) + index - 15)?.0 }.number().ok();
+        let number = |index: usize| number(globals.get(named.unwrap_or(14) + index - 15)?.0).ok();
         let by_name = named.and_then(|index| unit_of(&globals[index]));
         let by_flag =
             number(14).filter(|&flag| flag != 3.0).and_then(|flag| UNITS.get((flag as usize).checked_sub(1)?));
@@ -175,7 +195,12 @@ impl<'a> File<'a> {
         let unit = by_flag.or(by_name).map(|unit| unit.1 / scale);
         let (resolution, has_names) =
             (number(19).unwrap_or(0.0).abs(), entries.iter().any(|entry| (entry.kind, entry.form) == (406, 15)));
-        Ok(Self { entries, parameters, delimiters, unit, resolution, code_page, has_names })
+        Ok(Self { entries, parameters, delimiters, encoding, unit, resolution, has_names })
+    }
+
+    /// A string or a label.
+    pub fn text(&self, bytes: &[u8]) -> String {
+        self.encoding.decode_without_bom_handling(bytes).0.trim_end().into()
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (Pointer, &Entry<'a>)> {
@@ -191,20 +216,17 @@ impl<'a> File<'a> {
 
     pub fn parameters(&self, pointer: Pointer) -> Result<Parameters, String> {
         let entry = self.entry(pointer)?;
-        let text = self.parameters.get(entry.lines.clone()).unwrap_or_default().concat();
         let mut read = Parameters { numbers: Vec::new(), texts: Vec::new(), pointer, kind: entry.kind };
-        let mut all = fields(&text, self.delimiters, self.code_page);
-        if all.next().and_then(|first| first.0.parse().ok()) != Some(entry.kind as f64) {
+        let mut all = fields(&self.parameters[entry.bytes.clone()], self.delimiters);
+        if all.next().and_then(|first| number(first.0).ok()) != Some(entry.kind as f64) {
             return Err(read.complaint("points to parameters that are not its own"));
         }
-        for (text, is_string) in all {
-            read.texts.extend(is_string.then(|| self.code_page.recode(text).into_owned()));
-            read.numbers.push(match text {
+        for (field, is_string) in all {
+            read.texts.extend(is_string.then(|| self.text(field)));
+            read.numbers.push(match field {
                 _ if is_string => f64::NAN,
-                "" => 0.0,
-                _ => Word { line: 0, text }
-                    .number()
-                    .map_err(|fault| read.complaint(&format!("has a field in which {}", fault.cause)))?,
+                [] => 0.0,
+                _ => number(field).map_err(|fault| read.complaint(&format!("has a field in which {}", fault.cause)))?,
             });
         }
         Ok(read)
@@ -233,16 +255,17 @@ impl<'a> File<'a> {
 }
 
 impl<'a> Entry<'a> {
-    fn new([(line, first), (_, second)]: &[(usize, &'a str); 2]) -> Result<Self, Fault> {
-        let column = |text: &'a str, index: usize| text.get(8 * index..8 * index + 8).unwrap_or_default().trim();
-        let number = |text: &'a str, index: usize| match column(text, index) {
+    fn new([(line, first), (_, second)]: &[(usize, &'a [u8]); 2]) -> Result<Self, Fault> {
+        let column = |bytes: &'a [u8], index: usize| {
+            String::from_utf8_lossy(bytes.get(8 * index..8 * index + 8).unwrap_or_default().trim_ascii())
+        };
+        let number = |bytes: &'a [u8], index: usize| match &*column(bytes, index) {
             "" => Ok(0),
             text => text
                 .parse::<i64>()
                 .map_err(|_| Word { line: *line, text }.fault("is not a whole number, in a directory entry")),
         };
         let status = column(first, 8).replace(' ', "0").parse().unwrap_or(0);
-        let start = (number(first, 1)?.max(1) - 1) as usize;
         Ok(Self {
             kind: number(first, 0)?,
             form: number(second, 4)?,
@@ -250,13 +273,11 @@ impl<'a> Entry<'a> {
             is_dependent: status / 10_000 % 2 == 1,
             is_auxiliary: matches!(status / 100 % 100, 1 | 5),
             is_blanked: status / 1_000_000 == 1 && status / 10_000 % 2 == 0,
-            // Its letters may take more bytes here than they did in the file.
-            label: second
-                .get(56..second.floor_char_boundary(second.len().saturating_sub(8)))
-                .unwrap_or_default()
-                .trim(),
+            // It is longer than its column in a file that an editor has converted to Unicode.
+            label: second.get(56..second.len().saturating_sub(8)).unwrap_or_default().trim_ascii(),
             transform: number(first, 6)?,
-            lines: start..start,
+            first_line: (number(first, 1)?.max(1) - 1) as usize,
+            bytes: 0..0,
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Some writers break lines at a fixed width, even inside a word.
+//! Some writers break lines at a fixed number of bytes, even inside a word or a letter.
 
 use std::borrow::Cow;
 
@@ -8,24 +8,33 @@ fn is_break(byte: u8) -> bool {
     matches!(byte, b'\r' | b'\n')
 }
 
-/// The text with each line break inside a word moved to the end of that word, so that lines keep their numbers.
+/// In UTF-8, Shift-JIS, GBK, Big5 and the EUC encodings, the later bytes of a letter are from `@` upward.
+fn may_continue_letter(byte: u8) -> bool {
+    byte >= b'@' || is_break(byte)
+}
+
+/// The bytes with each line break inside a word moved to the end of that word, so that lines keep their numbers.
 /// What comes before `start` stays as it is.
-pub(super) fn unfolded(text: Cow<'_, str>, start: usize) -> Cow<'_, str> {
-    let bytes = text.as_bytes();
-    let is_fold = |&at: &usize| {
-        at > start
-            && is_in_word(bytes[at - 1])
-            && !is_break(bytes[at - 1])
-            && bytes[at..].iter().find(|&&byte| !is_break(byte)).is_some_and(|&byte| is_in_word(byte))
-    };
-    let (mut joined, mut copied) = (String::new(), 0);
-    for at in memchr::memchr2_iter(b'\r', b'\n', bytes).filter(is_fold) {
-        if at >= copied {
-            let rest = &text[at..][..bytes[at..].iter().take_while(|&&byte| is_in_word(byte)).count()];
-            joined.push_str(&text[copied..at]);
-            joined.extend(rest.split(['\r', '\n']).chain(rest.matches(['\r', '\n'])));
+pub(super) fn unfolded(bytes: &[u8], start: usize) -> Cow<'_, [u8]> {
+    let (mut joined, mut copied) = (Vec::new(), 0);
+    for at in memchr::memchr2_iter(b'\r', b'\n', bytes).filter(|&at| at > start) {
+        let continues = match bytes[at - 1] {
+            before if at < copied || is_break(before) => continue,
+            before if is_in_word(before) => is_in_word,
+            before if !before.is_ascii() => may_continue_letter,
+            _ => continue,
+        };
+        let rest = &bytes[at..][..bytes[at..].iter().take_while(|&&byte| continues(byte)).count()];
+        if !rest.iter().copied().all(is_break) {
+            joined.extend_from_slice(&bytes[copied..at]);
+            joined.extend(rest.iter().filter(|&&byte| !is_break(byte)));
+            joined.extend(rest.iter().filter(|&&byte| is_break(byte)));
             copied = at + rest.len();
         }
     }
-    if copied == 0 { text } else { (joined + &text[copied..]).into() }
+    if copied == 0 {
+        return bytes.into();
+    }
+    joined.extend_from_slice(&bytes[copied..]);
+    joined.into()
 }

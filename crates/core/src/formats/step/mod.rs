@@ -16,35 +16,32 @@ mod unused;
 mod usages;
 pub(super) mod write;
 
-use std::borrow::Cow;
-
 use super::assembly::{Assembly, MAX_NESTING};
-use super::text::Fault;
+use super::text::{self, Fault};
 
 const OPENING: &[u8] = b"ISO-10303-21;";
 
 /// A title or comments may come first, up to this many bytes.
 const LONGEST_PREAMBLE: usize = 4096;
 
-fn start(text: &str) -> Option<usize> {
-    text.as_bytes()
-        .windows(OPENING.len())
-        .take(LONGEST_PREAMBLE)
-        .position(|window| window.eq_ignore_ascii_case(OPENING))
+fn start(bytes: &[u8]) -> Option<usize> {
+    bytes.windows(OPENING.len()).take(LONGEST_PREAMBLE).position(|window| window.eq_ignore_ascii_case(OPENING))
 }
 
-pub(super) fn recognises(text: &str) -> bool {
-    start(text).is_some_and(|start| !text[..start].rsplit('\n').next().is_some_and(|before| before.contains('#')))
+pub(super) fn recognises(bytes: &[u8]) -> bool {
+    start(bytes)
+        .is_some_and(|start| bytes[..start].iter().rev().take_while(|&&byte| byte != b'\n').all(|&byte| byte != b'#'))
 }
 
-pub(super) fn read(text: &str) -> Result<Assembly, Fault> {
-    let start = start(text).unwrap_or(0);
-    let text = if text.as_bytes()[start..].starts_with(OPENING) {
-        Cow::Borrowed(text)
-    } else {
-        text.to_ascii_uppercase().into()
-    };
-    let text = folding::unfolded(text, start);
+pub(super) fn read(bytes: &[u8]) -> Result<Assembly, Fault> {
+    let start = start(bytes).unwrap_or(0);
+    let unfolded = folding::unfolded(bytes, start);
+    let mut text = text::decode(&unfolded)?;
+    if !bytes[start..].starts_with(OPENING) {
+        text.to_mut().make_ascii_uppercase();
+    }
+    // Decoding may have changed the length of the preamble.
+    let start = memchr::memmem::find(text.as_bytes(), OPENING).unwrap_or(0);
     let file = syntax::File::index(&text, start)?;
     let assembly = products::Products::read(&file, &style::Styles::new(&file)).map_err(Fault::whole)?;
     if file.is_too_deep() {

@@ -47,7 +47,10 @@ pub(super) fn surplus(bytes: &[u8]) -> Option<Diagnostic> {
 /// For a file of that name that is no text.
 pub(super) fn miscount(bytes: &[u8]) -> Fault {
     let (count, room) = (announced(bytes).unwrap_or(0), bytes.len().saturating_sub(HEADER) / TRIANGLE);
-    Fault::whole(format!("its header announces {count} triangles, and its length is that of {room}"))
+    Fault::whole(format!(
+        "its header announces {count} triangles, and its length is that of {room}; {}",
+        text::UNMARKED_UTF_16
+    ))
 }
 
 pub(super) fn read_binary(bytes: &[u8]) -> Result<Triangles, Fault> {
