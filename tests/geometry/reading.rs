@@ -95,6 +95,27 @@ fn a_concave_polygon_keeps_its_area_and_what_is_left_out_is_named() {
 }
 
 #[test]
+fn obj_polygons_share_weighted_points_with_a_surface() {
+    let points = POINTS.replace("v 1 0 0", "v 1 0 0 0.5").replace("v 0 1 0", "V 0 1.0D+00 0 0 # a zero weight");
+    let model = parse(format!("{points}{BODY}g lid\nF 1 2 \\\n -3 # a triangle\no other\nf 2 5 4\n"));
+    assert_eq!((model.face_count(), model.polygon_count()), (1, 2));
+    assert_eq!(parse(format!("{points}f 1 2 4\n")).tessellate(&Options::default()).unwrap().area(), 0.5);
+}
+
+#[test]
+fn only_some_obj_polygons_need_have_normals_and_texture_pairs() {
+    let text =
+        "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 5\nv 1 0 5\nv 0 1 5\nvt 0.25\nvn 0 3 4\nf 1 2 3\nf 4/1/1 5/1/1 6/1/1\n";
+    let mesh = parse(text).tessellate(&Options::default()).unwrap();
+    assert_eq!(mesh.positions().len(), 6);
+    for ((position, normal), uv) in mesh.positions().iter().zip(mesh.normals()).zip(mesh.uvs()) {
+        let expected =
+            if position.z == 0.0 { (DVec3::Z, DVec2::ZERO) } else { (DVec3::new(0.0, 0.6, 0.8), DVec2::X / 4.0) };
+        assert!(normal.abs_diff_eq(expected.0, 1e-15) && *uv == expected.1, "{position} {normal} {uv}");
+    }
+}
+
+#[test]
 fn each_fault_is_named_with_its_line() {
     let obj = |from: &str, to: &str| format!("{POINTS}{BODY}").replacen(from, to, 1);
     let faults = [
@@ -106,6 +127,10 @@ fn each_fault_is_named_with_its_line() {
         (BPT.replacen('1', "4000000000", 1), "file:8: the file ends in patch 2 of 4000000000"),
         (BPT.replacen("1 2", "1 900", 1), "file:2: the degree of a surface must be from 1 to 64"),
         (newell().replacen("15,16", "15,17", 1), "file:2: `17` is out of range"),
+        (format!("{POINTS}vn 0 0,6 0,8\nf 1 2 4\n"), "file:7: `0,6` looks like a number with a decimal comma"),
+        (format!("{POINTS}f 1 2 4\nvt 0 \\\nx\nf 2 5 4\n"), "file:9: `x` is not a number"),
+        (format!("{POINTS}f 1 2 7\nf 2 5 4\n"), "file:7: `7` is out of range: there are 6 points"),
+        (format!("{POINTS}f 1//1 2//1 4//1\n"), "file:7: `1` is out of range: there are 0 normals"),
         (obj("4 5 6", "4 5 7"), "file:9: `7` is out of range: there are 6 points"),
         (obj("u 0 0 0 1 1 1", "u 0 0 1 0 1 1"), "file:10: `parm u`: knots must not decrease"),
         (

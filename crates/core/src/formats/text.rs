@@ -139,10 +139,18 @@ pub(super) struct Word<'a> {
     pub text: &'a str,
 }
 
-impl Word<'_> {
-    /// Also reads Fortran's `1.0D+00` and the typographic minus sign.
+impl<'a> Word<'a> {
+    /// A number as Rust spells it, in place of Fortran's `1.0D+00` or the typographic minus sign.
+    pub fn respelt(self) -> Cow<'a, str> {
+        if self.text.bytes().any(|byte| matches!(byte, b'D' | b'd' | 0x80..)) {
+            self.text.replace(['D', 'd'], "e").replace('−', "-").into()
+        } else {
+            self.text.into()
+        }
+    }
+
     pub fn number(self) -> Result<f64, Fault> {
-        let parsed = self.text.parse().or_else(|_| self.text.replace(['D', 'd'], "e").replace('−', "-").parse::<f64>());
+        let parsed = self.text.parse().or_else(|_| self.respelt().parse::<f64>());
         match parsed {
             Ok(value) if value.is_finite() => Ok(value),
             Ok(_) => Err(self.fault("is not a finite number")),

@@ -3,6 +3,7 @@
 mod body;
 mod free_form;
 mod polygons;
+mod statements;
 mod write;
 mod write_mesh;
 
@@ -15,7 +16,8 @@ pub(super) use write_mesh::{library_name, write, write_materials};
 
 use self::free_form::FreeForm;
 use self::polygons::Polygons;
-use super::text::{self, Fault, Word, quoted};
+use self::statements::Statements;
+use super::text::{self, Fault, Line, Word, quoted};
 use crate::Model;
 use crate::diagnostic::{Code, Diagnostic};
 
@@ -59,13 +61,8 @@ pub(super) fn read(text: &str) -> Result<Model, Fault> {
     let (mut points, mut free_form, mut polygons) = (Vec::new(), FreeForm::default(), Polygons::default());
     // For each unread keyword, its first line and how often it came.
     let mut left_out = BTreeMap::<String, (usize, usize)>::new();
-    let mut statement = Vec::new();
-    let mut lines = text::lines(text).peekable();
-    while let Some(mut line) = lines.next() {
-        let continued = line.text.strip_suffix('\\').filter(|_| lines.peek().is_some());
-        line.text = continued.unwrap_or(line.text);
-        statement.extend(line.words());
-        let Some((keyword, rest)) = statement.split_first().filter(|_| continued.is_none()) else { continue };
+    let mut statements = Statements::new(text::lines(text));
+    while let Some((keyword, rest)) = statements.read() {
         match &keyword.text.to_ascii_lowercase()[..] {
             "v" => points.push(point(keyword, rest)?),
             "vn" => polygons.normal(keyword, rest)?,
@@ -73,7 +70,7 @@ pub(super) fn read(text: &str) -> Result<Model, Fault> {
             "f" => polygons.face(keyword, rest, points.len())?,
             name if IGNORED.contains(&name) => {}
             name if free_form.statement(name, keyword, rest, &points)? => {}
-            _ if line.starts_with_number() => {
+            _ if Line { number: keyword.line, text: keyword.text }.starts_with_number() => {
                 return Err(
                     keyword.fault("starts a line with no keyword; end the line before it with `\\` to continue that")
                 );
@@ -84,10 +81,9 @@ pub(super) fn read(text: &str) -> Result<Model, Fault> {
             }
             name => left_out.entry(name.into()).or_insert((keyword.line, 0)).1 += 1,
         }
-        statement.clear();
     }
 
-    let polygons = polygons.finish(&points)?;
+    let polygons = polygons.read(text)?;
     let mut model = free_form.finish(!polygons.triangles.is_empty())?.with_polygons(&polygons);
     if model.face_count() == 0 && !polygons.triangles.is_empty() {
         // Polygon files follow the custom of graphics programs, and surface files that of CAD.

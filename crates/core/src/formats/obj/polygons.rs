@@ -1,20 +1,22 @@
-//! The polygon statements. They are checked here, where their lines are known, and then given to
-//! `tobj`, which pairs each point with its normals and texture coordinates.
+//! The polygon statements, which `tobj` reads from the file.
 
-use std::fmt::Write;
+use std::collections::VecDeque;
+use std::io::{self, BufReader, Read};
 
-use glam::{DVec2, DVec3, DVec4};
+use glam::{DVec2, DVec3};
 
+use super::statements::Statements;
 use super::{index, references};
-use crate::formats::text::{Fault, Word};
+use crate::formats::text::{self, Fault, Line, Word};
 use crate::mesh::{Polygon, Triangles};
 
+/// Checks the statements before `tobj` reads them, since it passes over some wrong indices and gives no line for others.
 #[derive(Default)]
 pub(super) struct Polygons {
-    normals: Vec<DVec3>,
-    textures: Vec<DVec2>,
-    /// The `f` lines in plain form. Index 1 stands for a normal or texture pair that is not given.
-    faces: String,
+    normals: usize,
+    textures: usize,
+    /// For each corner of each face, whether it has a texture pair and a normal.
+    corners: Vec<[bool; 2]>,
 }
 
 /// As C libraries print such a number: `nan`, `-nan(ind)`, `inf`, `1.#QNAN` and so on.
@@ -25,23 +27,18 @@ fn is_not_finite(word: &Word) -> bool {
 
 impl Polygons {
     pub fn normal(&mut self, keyword: &Word, rest: &[Word]) -> Result<(), Fault> {
-        // Meshers write NaN at a pole, and that is no reason to refuse their triangles.
-        if rest.iter().any(is_not_finite) {
-            self.normals.push(DVec3::ZERO);
-            return Ok(());
+        if rest.len() != 3 && !rest.iter().any(is_not_finite) {
+            return Err(keyword.fault("needs three numbers"));
         }
-        let [x, y, z] = rest else { return Err(keyword.fault("needs three numbers")) };
-        self.normals.push(DVec3::new(x.number()?, y.number()?, z.number()?).normalize_or_zero());
+        self.normals += 1;
         Ok(())
     }
 
     pub fn texture(&mut self, keyword: &Word, rest: &[Word]) -> Result<(), Fault> {
-        if rest.iter().any(is_not_finite) {
-            self.textures.push(DVec2::ZERO);
-            return Ok(());
+        if rest.is_empty() {
+            return Err(keyword.fault("needs a number"));
         }
-        let u = rest.first().ok_or_else(|| keyword.fault("needs a number"))?.number()?;
-        self.textures.push(DVec2::new(u, rest.get(1).map_or(Ok(0.0), |word| word.number())?));
+        self.textures += 1;
         Ok(())
     }
 
@@ -49,46 +46,90 @@ impl Polygons {
         if rest.len() < 3 {
             return Err(keyword.fault("needs at least three corners"));
         }
-        self.faces.push('f');
+        let is_given = |word: Word, count, items| {
+            if word.text.is_empty() { Ok(false) } else { index(word, count, items).map(|_| true) }
+        };
         for [point, texture, normal] in rest.iter().map(|&word| references(word)) {
-            let optional = |word: Word, count, items| {
-                if word.text.is_empty() { Ok(1) } else { Ok::<_, Fault>(index(word, count, items)? + 2) }
-            };
-            let point = index(point, points, "points")? + 1;
-            let (texture, normal) = (
-                optional(texture, self.textures.len(), "texture pairs")?,
-                optional(normal, self.normals.len(), "normals")?,
-            );
-            _ = write!(self.faces, " {point}/{texture}/{normal}");
+            index(point, points, "points")?;
+            self.corners
+                .push([is_given(texture, self.textures, "texture pairs")?, is_given(normal, self.normals, "normals")?]);
         }
-        self.faces.push('\n');
         Ok(())
     }
 
-    pub fn finish(self, points: &[DVec4]) -> Result<Triangles, Fault> {
-        if self.faces.is_empty() {
+    /// `text` is the whole file, whose statements have been checked.
+    pub fn read(self, text: &str) -> Result<Triangles, Fault> {
+        if self.corners.is_empty() {
             return Ok(Triangles::default());
         }
-        let mut plain = String::from("vt 0 0\nvn 0 0 0\n");
-        points.iter().for_each(|p| _ = writeln!(plain, "v {:e} {:e} {:e}", p.x, p.y, p.z));
-        self.textures.iter().for_each(|t| _ = writeln!(plain, "vt {:e} {:e}", t.x, t.y));
-        self.normals.iter().for_each(|n| _ = writeln!(plain, "vn {:e} {:e} {:e}", n.x, n.y, n.z));
-        plain.push_str(&self.faces);
+        let mut file = BufReader::new(Filter { statements: Statements::new(text::lines(text)), line: VecDeque::new() });
         let options = tobj::LoadOptions { single_index: true, ..Default::default() };
-        let loaded = tobj::load_obj_buf(&mut plain.as_bytes(), &options, |_| Err(tobj::LoadError::OpenFileFailed));
-        let Some(tobj::Model { mesh: read, .. }) = loaded.map_err(Fault::whole)?.0.pop() else {
-            return Ok(Triangles::default());
-        };
+        let (mut models, _) = tobj::load_obj_buf(&mut file, &options, |_| Err(tobj::LoadError::OpenFileFailed))
+            .map_err(|error| {
+                // It stops at the statement with the wrong number.
+                let mut words = file.get_ref().statements.words.iter().skip(1);
+                words.find_map(|word| word.number().err()).unwrap_or_else(|| Fault::whole(error))
+            })?;
+        let Some(tobj::Model { mesh, .. }) = models.pop() else { return Ok(Triangles::default()) };
 
-        let vertices = Triangles {
-            positions: read.positions.chunks_exact(3).map(DVec3::from_slice).collect(),
-            normals: read.normals.chunks_exact(3).map(DVec3::from_slice).collect(),
-            uvs: read.texcoords.chunks_exact(2).map(DVec2::from_slice).collect(),
-            ..Triangles::default()
-        };
         // `tobj` lists no sizes when all are triangles.
-        let mut sizes = read.face_arities.iter().map(|&size| size as usize).chain(std::iter::repeat(3));
-        let mut rest = &read.indices[..];
-        Ok(vertices.with_polygons(std::iter::from_fn(|| rest.split_off(..sizes.next()?).map(Polygon))))
+        let mut sizes = mesh.face_arities.iter().map(|&size| size as usize).chain(std::iter::repeat(3));
+        let mut rest = &mesh.indices[..];
+        Ok(self.vertices(&mesh).with_polygons(std::iter::from_fn(|| rest.split_off(..sizes.next()?).map(Polygon))))
+    }
+
+    /// `tobj` numbers vertices as it meets them, and lists normals and texture pairs only for those that have them.
+    /// The others get zeros.
+    fn vertices(&self, mesh: &tobj::Mesh) -> Triangles {
+        let positions = mesh.positions.chunks_exact(3).map(DVec3::from_slice).collect();
+        let mut vertices = Triangles { positions, ..Triangles::default() };
+        let mut normals = mesh.normals.chunks_exact(3).map(DVec3::from_slice);
+        let mut uvs = mesh.texcoords.chunks_exact(2).map(DVec2::from_slice);
+        for (&vertex, &[has_texture, has_normal]) in mesh.indices.iter().zip(&self.corners) {
+            if vertex as usize == vertices.normals.len() {
+                let uv = has_texture.then(|| uvs.next()).flatten().filter(|uv| uv.is_finite());
+                let normal = has_normal.then(|| normals.next()).flatten();
+                vertices.uvs.push(uv.unwrap_or_default());
+                vertices.normals.push(normal.unwrap_or_default().normalize_or_zero());
+            }
+        }
+        vertices
+    }
+}
+
+/// Passes the file's polygon statements to `tobj`, one for each read, so that an error can be traced to its line.
+/// `tobj` itself knows no comments after data, continued lines, capitals or Fortran's exponents.
+struct Filter<'a, L: Iterator> {
+    statements: Statements<'a, L>,
+    /// What is left to pass on of the last statement.
+    line: VecDeque<u8>,
+}
+
+impl<'a, L: Iterator<Item = Line<'a>>> Read for Filter<'a, L> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.line.is_empty()
+            && let Some((keyword, rest)) = self.statements.read()
+        {
+            let is = |name: &str| keyword.text.eq_ignore_ascii_case(name);
+            let (start, words, end) = match () {
+                () if is("f") => ("f", rest, "\n"),
+                // `tobj` would divide by a weight, which is only for free-form geometry.
+                () if is("v") => ("v", rest.get(..3).unwrap_or(rest), "\n"),
+                // Meshers write NaN at a pole, and that is no reason to refuse their triangles.
+                () if is("vn") && rest.iter().any(is_not_finite) => ("vn", &[][..], " 0 0 0\n"),
+                () if is("vt") && rest.iter().any(is_not_finite) => ("vt", &[][..], " 0 0\n"),
+                () if is("vn") => ("vn", rest, "\n"),
+                // The second number is optional.
+                () if is("vt") => ("vt", rest, " 0\n"),
+                () => continue,
+            };
+            self.line.extend(start.as_bytes());
+            for word in words {
+                self.line.push_back(b' ');
+                self.line.extend(word.respelt().as_bytes());
+            }
+            self.line.extend(end.as_bytes());
+        }
+        self.line.read(buffer)
     }
 }
