@@ -47,7 +47,7 @@ pub(super) fn word(name: &str) -> String {
     replaced(name, |c| c.is_whitespace() || "#\\/\"';{}".contains(c))
 }
 
-/// For an attribute in double quotes.
-pub(super) fn xml(name: &str) -> String {
-    replaced(name, |_| false).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+/// Without the control characters that XML cannot hold.
+pub(super) fn printable(name: &str) -> String {
+    replaced(name, |_| false)
 }

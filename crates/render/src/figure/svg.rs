@@ -3,58 +3,85 @@
 use std::io::{self, Write};
 
 use glam::Vec2;
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesText, Event};
+use quick_xml::writer::ElementWriter;
 
 use super::{Colour, Figure, Mark, font};
 
 impl Figure {
     /// `size` is in points, and the picture has `pixels` for them.
     pub fn write_svg(&self, size: Vec2, pixels: [u32; 2], title: &str, out: &mut impl Write) -> io::Result<()> {
-        let ([width, height], Vec2 { x, y }) = (pixels, size);
-        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-        writeln!(
-            out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {x} {y}" font-family="Ubuntu, Helvetica, Arial, sans-serif" stroke-linecap="round" stroke-linejoin="round">"#
-        )?;
-        writeln!(out, "<title>{}</title>", escaped(title))?;
-        for mark in &self.marks {
-            match *mark {
-                Mark::Line(ref points, pen) => {
-                    let (points, stroke, width) = (list(points), paint("stroke", pen.colour), pen.width);
-                    writeln!(out, r#"<polyline points="{points}" fill="none" {stroke} stroke-width="{width}"/>"#)
-                }
-                Mark::Area(ref points, colour) => {
-                    writeln!(out, r#"<polygon points="{}" {}/>"#, list(points), paint("fill", colour))
-                }
-                Mark::Dot(Vec2 { x, y }, radius, colour) => {
-                    writeln!(out, r#"<circle cx="{x:.2}" cy="{y:.2}" r="{radius}" {}/>"#, paint("fill", colour))
-                }
-                Mark::Text { ref text, at, anchor, size, colour } => {
-                    let (x, y, anchor) =
-                        (at.x, at.y + font::BASELINE * size, ["start", "middle", "end"][anchor as usize]);
-                    let (fill, text) = (paint("fill", colour), escaped(text));
-                    writeln!(
-                        out,
-                        r#"<text x="{x:.2}" y="{y:.2}" font-size="{size:.1}" text-anchor="{anchor}" {fill}>{text}</text>"#
-                    )
-                }
-            }?;
-        }
-        writeln!(out, "</svg>")
+        let mut xml = Writer::new_with_indent(out, b' ', 0);
+        xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+        xml.create_element("svg")
+            .with_attributes([
+                ("xmlns", "http://www.w3.org/2000/svg"),
+                ("width", &pixels[0].to_string()),
+                ("height", &pixels[1].to_string()),
+                ("viewBox", &format!("0 0 {} {}", size.x, size.y)),
+                ("font-family", "Ubuntu, Helvetica, Arial, sans-serif"),
+                ("stroke-linecap", "round"),
+                ("stroke-linejoin", "round"),
+            ])
+            .write_inner_content(|xml| {
+                xml.create_element("title").write_text_content(content(title))?;
+                self.marks.iter().try_for_each(|mark| write_mark(mark, xml))
+            })?;
+        writeln!(xml.into_inner())
     }
+}
+
+fn write_mark(mark: &Mark, xml: &mut Writer<impl Write>) -> io::Result<()> {
+    match *mark {
+        Mark::Line(ref points, pen) => {
+            let line = xml.create_element("polyline").with_attributes([("points", &*list(points)), ("fill", "none")]);
+            painted(line, "stroke", pen.colour).with_attribute(("stroke-width", &*pen.width.to_string())).write_empty()
+        }
+        Mark::Area(ref points, colour) => {
+            let area = xml.create_element("polygon").with_attribute(("points", &*list(points)));
+            painted(area, "fill", colour).write_empty()
+        }
+        Mark::Dot(Vec2 { x, y }, radius, colour) => {
+            let dot = xml.create_element("circle").with_attributes([
+                ("cx", &*format!("{x:.2}")),
+                ("cy", &format!("{y:.2}")),
+                ("r", &radius.to_string()),
+            ]);
+            painted(dot, "fill", colour).write_empty()
+        }
+        Mark::Text { ref text, at, anchor, size, colour } => {
+            let label = xml.create_element("text").with_attributes([
+                ("x", &*format!("{:.2}", at.x)),
+                ("y", &format!("{:.2}", at.y + font::BASELINE * size)),
+                ("font-size", &format!("{size:.1}")),
+                ("text-anchor", ["start", "middle", "end"][anchor as usize]),
+            ]);
+            painted(label, "fill", colour).write_text_content(content(text))
+        }
+    }
+    .map(drop)
 }
 
 fn list(points: &[Vec2]) -> String {
     points.iter().map(|point| format!("{:.2},{:.2}", point.x, point.y)).collect::<Vec<_>>().join(" ")
 }
 
-fn paint(part: &str, [red, green, blue, alpha]: Colour) -> String {
-    let opacity =
-        if alpha == u8::MAX { String::new() } else { format!(r#" {part}-opacity="{:.2}""#, f32::from(alpha) / 255.0) };
-    format!(r##"{part}="#{red:02x}{green:02x}{blue:02x}"{opacity}"##)
+/// `part` is `fill` or `stroke`.
+fn painted<'a, W>(
+    element: ElementWriter<'a, W>,
+    part: &str,
+    [red, green, blue, alpha]: Colour,
+) -> ElementWriter<'a, W> {
+    let element = element.with_attribute((part, &*format!("#{red:02x}{green:02x}{blue:02x}")));
+    if alpha == u8::MAX {
+        return element;
+    }
+    element.with_attribute((&*format!("{part}-opacity"), &*format!("{:.2}", f32::from(alpha) / 255.0)))
 }
 
 /// XML has no way to hold most control characters, so they become spaces.
-fn escaped(text: &str) -> String {
+fn content(text: &str) -> BytesText<'static> {
     let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.replace(is_forbidden, " ").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    BytesText::new(&text.replace(is_forbidden, " ")).into_owned()
 }
