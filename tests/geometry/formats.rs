@@ -85,6 +85,12 @@ fn each_sample_has_its_known_area() {
 }
 
 #[test]
+fn a_comment_in_json_starts_at_the_first_hash_outside_a_string() {
+    let commented = JSON.replacen('\n', " \"name\": \"6\\\" pipe #1\", # as \"part\" #2\n", 1);
+    assert_eq!(parse(commented).faces(), parse(JSON).faces());
+}
+
+#[test]
 fn every_way_of_saving_a_sample_gives_the_same_model() {
     for clean in samples() {
         let variants = [

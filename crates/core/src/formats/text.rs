@@ -104,19 +104,24 @@ pub(super) fn is_json_with(text: &str, word: &str) -> bool {
         && text.as_bytes().windows(word.len()).any(|window| window.eq_ignore_ascii_case(word.as_bytes()))
 }
 
+/// A line of JSON up to the first `#` that is in no string.
+fn json_before_comment(line: &str) -> &str {
+    let (mut is_in_string, mut is_escaped) = (false, false);
+    let comment = line.bytes().position(|byte| {
+        is_in_string ^= byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        byte == b'#' && !is_in_string
+    });
+    &line[..comment.unwrap_or(line.len())]
+}
+
 /// All its text is in lower case.
 pub(super) fn json(text: &str) -> Result<serde_json::Value, Fault> {
     // As in every other format, titles, comments and letter case do not matter. Lines keep their numbers.
-    let is_in_string = |before: &str| before.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2 == 1;
     let (mut plain, mut has_begun) = (String::with_capacity(text.len()), false);
     for line in raw_lines(text) {
         has_begun |= line.text.starts_with('{');
-        let comment = line.text.rfind('#').filter(|&at| line.text.starts_with('#') || !is_in_string(&line.text[..at]));
-        plain.push_str(if !has_begun || line.text.starts_with('#') {
-            ""
-        } else {
-            &line.text[..comment.unwrap_or(line.text.len())]
-        });
+        plain.push_str(if has_begun { json_before_comment(line.text) } else { "" });
         plain.push('\n');
     }
     plain.make_ascii_lowercase();
