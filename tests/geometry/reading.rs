@@ -48,6 +48,8 @@ fn every_way_of_saving_a_text_gives_the_same_model() {
             utf16(u16::to_le_bytes),
             utf16(u16::to_be_bytes),
             [b"# B\xe9zier\n", clean.as_bytes()].concat(),
+            // No-break spaces, in Windows-1252.
+            clean.bytes().map(|byte| if byte == b' ' { 0xa0 } else { byte }).collect(),
             clean.replace('\n', "\r\n").into_bytes(),
             clean.replace('\n', "\r").into_bytes(),
             clean.replace('\n', " # note\n\n").replace(' ', "\t ").into_bytes(),

@@ -79,7 +79,7 @@ fn what_is_hidden_is_left_out_unless_it_is_asked_for() {
 /// Names in Windows-1252, Windows-1251, Shift-JIS, EUC-JP, EUC-KR, GBK, Big5 and UTF-8.
 const ENCODED_NAMES: [(&[u8], &str); 10] = [
     (b"Geh\xe4use", "Gehäuse"),
-    (b"\x8cil \xd85", "Œil Ø5"),
+    (b"Coude 90\xb0", "Coude 90°"),
     (b"\xca\xee\xf0\xef\xf3\xf1, \xed\xe0\xf1\xee\xf1\xe0", "Корпус, насоса"),
     (b"\xca\xd0\xdb\xd8\xca\xc0", "КРЫШКА"),
     // The second byte of the last letter is a backslash.
@@ -108,6 +108,8 @@ fn names_are_read_in_any_code_page_wherever_their_line_breaks() {
     let (before, after) = file.rsplit_once(r"\PE\\S\1\S\^\S\[\S\b").unwrap();
     for (bytes, name) in ENCODED_NAMES {
         assert_named(&[before.as_bytes(), bytes, after.as_bytes()].concat(), name);
+        // A title in the same encoding, which changes its length when it is decoded.
+        assert_named(&[bytes, b"\n", before.as_bytes(), bytes, after.as_bytes()].concat(), name);
         for (head, tail) in (0..=bytes.len()).map(|at| bytes.split_at(at)) {
             assert_named(&[before.as_bytes(), head, b"\r\n", tail, after.as_bytes()].concat(), name);
         }
