@@ -38,26 +38,24 @@ impl Fault {
     }
 }
 
-/// The encoding that `chardetng` names for some parts of one file.
-pub(super) fn encoding_of(parts: &[&[u8]]) -> &'static Encoding {
+/// The encoding that `chardetng` names.
+pub(super) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     // The detector is slow, and learns nothing from long runs of ASCII, so those are skipped.
-    let (mut detector, mut fed) = (EncodingDetector::new(Iso2022JpDetection::Deny), 0);
-    for bytes in parts {
-        let (mut at, mut end) = (Encoding::ascii_valid_up_to(bytes), 0);
-        while at < bytes.len() && fed < SAMPLE_BYTES {
-            let start = end.max(at.saturating_sub(CONTEXT_BYTES));
-            end = bytes.len().min(at + CONTEXT_BYTES);
-            detector.feed(&bytes[start..end], false);
-            fed += end - start;
-            at += 1 + Encoding::ascii_valid_up_to(&bytes[at + 1..]);
-        }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let (mut at, mut end, mut fed) = (Encoding::ascii_valid_up_to(bytes), 0, 0);
+    while at < bytes.len() && fed < SAMPLE_BYTES {
+        let start = end.max(at.saturating_sub(CONTEXT_BYTES));
+        end = bytes.len().min(at + CONTEXT_BYTES);
+        detector.feed(&bytes[start..end], false);
+        fed += end - start;
+        at += 1 + Encoding::ascii_valid_up_to(&bytes[at + 1..]);
     }
     detector.guess(None, Utf8Detection::Allow)
 }
 
 /// A file's text. A byte-order mark overrides the detected encoding.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
-    let (text, ..) = encoding_of(&[bytes]).decode(bytes);
+    let (text, ..) = encoding_of(bytes).decode(bytes);
     if text.trim_end_matches('\0').contains('\0') {
         return Err(Fault::whole(format!("it has zero bytes, which a text file does not; {UNMARKED_UTF_16}")));
     }

@@ -177,10 +177,17 @@ impl<'a> File<'a> {
             let next = starts.get(starts.partition_point(|&start| start <= entry.first_line));
             entry.bytes = offset(entry.first_line)..offset(next.copied().unwrap_or(usize::MAX));
         }
-        let labels = entries.iter().map(|entry| entry.label).collect::<Vec<_>>().join(&b' ');
-        let encoding = text::encoding_of(&[&parameters, &labels, &global, &prologue]);
 
         let delimiters = delimiters(&global);
+        // The strings are cut out first, or the detector would take the `H` before each for its first letter.
+        let ends = starts.iter().skip(1).copied().chain([usize::MAX]);
+        let records = starts.iter().zip(ends).map(|(&start, end)| &parameters[offset(start)..offset(end)]);
+        let strings = (records.chain([&global[..]]).filter(|record| !record.is_ascii()))
+            .flat_map(|record| fields(record, delimiters))
+            .filter_map(|(field, is_string)| is_string.then_some(field));
+        let texts = strings.chain(entries.iter().map(|entry| entry.label)).chain([&prologue[..]]);
+        let encoding = text::encoding_of(&texts.flat_map(|text| [text, b"\n"]).collect::<Vec<_>>().concat());
+
         let globals: Vec<_> = fields(&global, delimiters).collect();
         // A string of the wrong length can swallow fields, so they are counted from the unit's name if it is there.
         let unit_of =
