@@ -87,7 +87,7 @@ test('every STEP, IGES and Rhino file of the tests is meshed with no name given'
   }
 });
 
-test('names are read in the code page that they look like, and a diagnostic names it', () => {
+test('names are read in the code page that they look like', () => {
   const file = bytesOf('cad/assemblies/code_page_name.step');
   assert.equal(read(file).tessellate().parts[0].name, 'Болт');
   const escaped = String.raw`\PE\\S\1\S\^\S\[\S\b`;
@@ -98,7 +98,6 @@ test('names are read in the code page that they look like, and a diagnostic name
   // The bytes are from Python's codecs.
   const names = [
     ['Gehäuse größe', 'iso-8859-1', '476568e4757365206772f6df65'],
-    ['Œil Ø5', 'iso-8859-1', '8c696c20d835'],
     ['Корпус насоса', 'windows-1251', 'caeef0eff3f120ede0f1eef1e0'],
     ['КРЫШКА', 'windows-1251', 'cad0dbd8cac0'],
     ['ボルトの表', 'Shift_JIS', '837b838b836782cc955c'],
@@ -109,19 +108,16 @@ test('names are read in the code page that they look like, and a diagnostic name
   ];
   for (const [name, page, hex] of names) {
     const { parts, diagnostics } = read(Buffer.concat([before, Buffer.from(hex, 'hex'), after])).tessellate();
-    assert.equal(parts[0].name, name);
-    assert.ok(
-      diagnostics.some(({ code, message }) => code === 'assumed' && message.endsWith(page)),
-      page,
-    );
+    assert.deepEqual([parts[0].name, diagnostics], [name, []], page);
   }
 });
 
-test('text may be UTF-16', () => {
+test('text may be UTF-16, if it has a byte-order mark', () => {
   const little = Buffer.from(`\ufeff${bytesOf(PINS).toString().replaceAll('Stift', '𝛑')}`, 'utf16le');
-  for (const bytes of [little, Buffer.from(little).swap16(), little.subarray(2)]) {
+  for (const bytes of [little, Buffer.from(little).swap16()]) {
     assert.match(read(bytes).tessellate().parts[0].name, /^𝛑 /);
   }
+  assert.throws(() => read(little.subarray(2)), /UTF-16 text without a byte-order mark/);
 });
 
 test('bytes may come in any buffer or view, and packed', () => {

@@ -102,6 +102,17 @@ fn assert_named(file: &[u8], name: &str) {
 }
 
 #[test]
+fn bytes_that_cannot_be_decoded_get_a_warning_only_if_they_are_in_a_name() {
+    let with_stray_byte = |place: &str| {
+        let (before, after) = crate::cad::PINS.split_once(place).unwrap();
+        let bytes = [b"\xef\xbb\xbf", before.as_bytes(), place.as_bytes(), b"\xff", after.as_bytes()].concat();
+        crate::warnings(&loftsman::parse(&bytes, "pins").unwrap())
+    };
+    assert!(matches!(&with_stray_byte("'Stift")[..], [only] if only.contains("not in the encoding")));
+    assert_eq!(with_stray_byte("FILE_NAME('"), [""; 0]);
+}
+
+#[test]
 fn names_are_read_in_any_code_page_wherever_their_line_breaks() {
     assert_eq!(read("code_page_name.step").parts()[0].name(), "Болт");
     let file = text("code_page_name.step");

@@ -8,7 +8,7 @@ use super::folder::{self, Archive, Disk, Folder, Place};
 use super::text::Fault;
 use super::{bytes, detect, foreign, migration};
 use crate::progress::{Phase, Progress};
-use crate::{Error, Model, Unit};
+use crate::{Code, Diagnostic, Error, Model, Unit};
 
 /// How a file is read. [`read`] and [`parse`] use the default.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -159,9 +159,18 @@ impl Reader {
         model.set_stitch(self.stitch);
         model.assume_unit(self.unit);
         migration::apply(&mut model);
+        model.diagnostics.extend(undecoded_name(&model));
         model.diagnostics.iter_mut().for_each(|diagnostic| _ = diagnostic.file.get_or_insert_with(|| name.into()));
         Ok((model, others))
     }
+}
+
+/// The decoder puts U+FFFD for bytes that it can make nothing of.
+fn undecoded_name(model: &Model) -> Option<Diagnostic> {
+    let mut names = model.scene().nodes().iter().flat_map(|node| [node.name(), node.instance_name()]);
+    let name = names.find(|name| name.contains(char::REPLACEMENT_CHARACTER))?;
+    let detail = "some bytes of its name are not in the encoding that the rest of the file has; save the file as UTF-8";
+    Some(Diagnostic::new(Code::LeftOut, detail).in_part(name))
 }
 
 /// One model of some files, each with its length, in their order. One that is a part of another counts only there.
