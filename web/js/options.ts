@@ -42,7 +42,10 @@ const direction: Rule = [
 
 // The library reads text, as the command does.
 const text = rule('a string', isText);
-const tolerance = rule("a number greater than 0, or a share such as '0.1%'", (value) => isPositive(value) || isText(value));
+const tolerance = rule(
+  "a number greater than 0, or a share such as '0.1%'",
+  (value) => isPositive(value) || isText(value),
+);
 
 export const PROGRESS: Rules<ProgressOptions> = { onProgress: callback };
 

@@ -44,7 +44,7 @@ pub struct Occlusion {
     /// The square roots of how much of the key lamp and of the sky is hidden.
     pub floor: Vec<[u8; 2]>,
     pub views: [Mat3; VIEWS],
-    /// The maps, [`MAPS_ACROSS`] to a row. Each texel has its neighbours to the right, above, and both.
+    /// The maps, `MAPS_ACROSS` to a row. Each texel has its neighbours to the right, above, and both.
     pub heights: Vec<[f32; 4]>,
 }
 
