@@ -5,7 +5,6 @@ use std::str::FromStr;
 use glam::{DVec2, DVec3};
 use loftsman_core::numbers::finite;
 use loftsman_core::{Error, Instance};
-use rustc_hash::FxHashMap;
 
 /// Cuts away what lies on the side of a plane that its normal points to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,50 +62,13 @@ impl Section {
         }
     }
 
-    /// Triangles that fill closed outlines in the plane, whose lines may come in any order.
+    /// Triangles that fill closed outlines in the plane, whose lines may come in any order, and may touch or cross.
     pub(super) fn cap(&self, outline: &[[DVec3; 2]]) -> Vec<[DVec3; 3]> {
         let Some(&[origin, _]) = outline.first() else { return Vec::new() };
         let x = self.normal.any_orthonormal_vector();
         let y = self.normal.cross(x);
         let lines = outline.iter().map(|ends| ends.map(|end| DVec2::new((end - origin).dot(x), (end - origin).dot(y))));
-        let triangles = trapezoids(lines.collect()).into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
-        triangles.map(|corners| corners.map(|at| origin + x * at.x + y * at.y)).collect()
+        let triangles = loftsman_space::fill(lines).unwrap_or_default();
+        triangles.into_iter().map(|corners| corners.map(|at| origin + x * at.x + y * at.y)).collect()
     }
-}
-
-/// Those that the lines wind round, each anticlockwise. A sweep needs no loops, and minds no touching or repeated point.
-fn trapezoids(mut lines: Vec<[DVec2; 2]>) -> Vec<[DVec2; 4]> {
-    lines.retain(|[a, b]| a.y != b.y);
-    let (bottom, top) = (|[a, b]: [DVec2; 2]| a.y.min(b.y), |[a, b]: [DVec2; 2]| a.y.max(b.y));
-    lines.sort_by(|&a, &b| bottom(a).total_cmp(&bottom(b)));
-    let mut levels: Vec<_> = lines.iter().flatten().map(|end| end.y).collect();
-    levels.sort_by(f64::total_cmp);
-    levels.dedup();
-    let at = |line: usize, y: f64| {
-        let [a, b] = lines[line];
-        DVec2::new(a.x + (b.x - a.x) * ((y - a.y) / (b.y - a.y)), y)
-    };
-
-    // A trapezoid goes on, from the level at which it began, for as long as it has the same two sides.
-    let (mut open, mut found) = (FxHashMap::<[usize; 2], f64>::default(), Vec::new());
-    let (mut active, mut started) = (Vec::new(), 0);
-    for (index, &level) in levels.iter().enumerate() {
-        let first = std::mem::replace(&mut started, lines.partition_point(|&line| bottom(line) <= level));
-        active.extend(first..started);
-        active.retain(|&line| top(lines[line]) > level);
-        let middle = level.midpoint(*levels.get(index + 1).unwrap_or(&level));
-        active.sort_by(|&a, &b| at(a, middle).x.total_cmp(&at(b, middle).x));
-        let (mut ended, mut winding) = (std::mem::take(&mut open), 0);
-        for &sides in active.array_windows() {
-            winding += if lines[sides[0]][0].y < lines[sides[0]][1].y { 1 } else { -1 };
-            if winding != 0 {
-                open.insert(sides, ended.remove(&sides).unwrap_or(level));
-            }
-        }
-        let close = |([left, right], from): ([usize; 2], f64)| {
-            [at(left, from), at(right, from), at(right, level), at(left, level)]
-        };
-        found.extend(ended.into_iter().map(close));
-    }
-    found
 }

@@ -1,4 +1,4 @@
-//! Boxes and searches in space, with no knowledge of what they hold. It is a part of the `loftsman` crate.
+//! Boxes, searches and triangulations, with no knowledge of what they hold. It is a part of the `loftsman` crate.
 
 mod bounds;
 mod box_tree;
@@ -6,6 +6,7 @@ mod capsule;
 mod disjoint_sets;
 mod nearest;
 mod plane;
+mod triangulation;
 pub mod work;
 
 pub use bounds::Bounds;
@@ -13,7 +14,8 @@ pub use box_tree::BoxTree;
 pub use capsule::Capsule;
 pub use disjoint_sets::DisjointSets;
 pub use nearest::nearest_on_triangle;
-pub use plane::{Plane, convex_hull, turn};
+pub use plane::{Plane, convex_hull, segments_cross, turn};
+pub use triangulation::{Layers, Triangulated, fill};
 
 /// The centre of the circle through the origin and two other points.
 pub fn circumcentre(a: glam::DVec3, b: glam::DVec3) -> glam::DVec3 {

@@ -46,6 +46,12 @@ pub fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
     robust::orient2d(a, b, c)
 }
 
+/// Whether two segments cross at a point that is inside both.
+pub fn segments_cross([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> bool {
+    let is_apart = |p: f64, q: f64| p != 0.0 && q != 0.0 && (p > 0.0) != (q > 0.0);
+    is_apart(turn(a, b, c), turn(a, b, d)) && is_apart(turn(c, d, a), turn(c, d, b))
+}
+
 /// The corners by their indices, anticlockwise from the least, by Andrew's monotone chain.
 pub fn convex_hull(points: &[DVec2]) -> Vec<usize> {
     let mut order: Vec<_> = (0..points.len()).collect();

@@ -11,7 +11,7 @@ use super::fit::Fitter;
 use super::plane::flattened;
 use super::status::{State, Status};
 use super::triangulation::{Triangulation, next, previous};
-use crate::model::{EdgeId, Side};
+use crate::model::EdgeId;
 use crate::tessellate::boundary::{Boundary, Divisions};
 use crate::tessellate::estimator::ErrorEstimator;
 use crate::tessellate::polygon::Tangle;
@@ -119,11 +119,7 @@ impl<'a> SubfaceMesher<'a> {
         let points = boundary.points(|edge| &divisions[edge.index()]);
         let vertices: Vec<_> = points.iter().map(|point| boundary_vertex(boundary, estimator, point)).collect();
         let plane: Vec<_> = points.iter().map(|point| boundary.chart.in_plane(point.uv)).collect();
-        let corners = Side::ALL.map(|side| {
-            points.iter().take_while(|point| boundary.coedge(point.coedge).0.side() != Some(side)).count() as u32
-        });
-        let mesh = Triangulation::of_boundary(plane.clone(), mean_scale(vertices.iter().copied()))
-            .or_else(|| Triangulation::of_boundary_by_fans(plane, corners))?;
+        let mesh = Triangulation::of_boundary(plane, mean_scale(vertices.iter().copied()))?;
         let status = vec![Status::NEW; mesh.triangle_count()];
         Some(Self::with(
             boundary,

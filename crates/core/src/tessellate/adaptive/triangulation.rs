@@ -4,12 +4,12 @@
 //! Half-edge `3t + k` runs from corner `k` of triangle `t` to the next, anticlockwise.
 
 use glam::DVec2;
-use rustc_hash::FxHashMap;
+use loftsman_space::Triangulated;
 use smallvec::SmallVec;
 
 use crate::tessellate::estimator::smaller;
 
-const NONE: u32 = u32::MAX;
+const NONE: u32 = Triangulated::NO_TWIN;
 
 /// No triangle is made thinner than this. Points that are in line but for rounding would make one
 /// that cannot be split.
@@ -57,56 +57,16 @@ pub(super) struct Triangulation {
 }
 
 impl Triangulation {
-    /// The Delaunay triangulation of a rectangle's boundary points, listed anticlockwise, as it is
-    /// when the axes are stretched by `scale`.
+    /// The Delaunay triangulation of one loop, as it is when the axes are stretched by `scale`. `None` unless each
+    /// triangle is clearly anticlockwise.
     pub fn of_boundary(points: Vec<DVec2>, scale: DVec2) -> Option<Self> {
-        let stretched: Vec<_> =
-            points.iter().map(|p| delaunator::Point { x: p.x * scale.x, y: p.y * scale.y }).collect();
-        let found = delaunator::triangulate(&stretched);
-        // Its triangles run clockwise.
-        let corners = found.triangles.iter().rev().map(|&vertex| vertex as u32).collect();
-        let turned = |half: usize| next(next((found.halfedges.len() - 1 - half) as u32));
-        let mut twins = vec![NONE; found.halfedges.len()];
-        for (half, &twin) in found.halfedges.iter().enumerate().filter(|&(_, &twin)| twin != delaunator::EMPTY) {
-            twins[turned(half) as usize] = turned(twin);
-        }
-        let mesh = Self::from_parts(points, corners, twins);
-        let count = mesh.points.len() as u32;
-        let follows_boundary = (0..mesh.half_edge_count())
-            .all(|half| mesh.twin(half).is_some() || mesh.to(half) == (mesh.from(half) + 1) % count);
-        let valid = mesh.triangle_count() + 2 == count as usize
-            && follows_boundary
-            && (0..mesh.triangle_count() as u32).all(|t| mesh.is_anticlockwise(mesh.triangle(t)));
-        valid.then_some(mesh)
+        let stretched: Vec<_> = points.iter().map(|&point| point * scale).collect();
+        let next: Vec<_> = (1..=points.len()).map(|index| index % points.len()).collect();
+        let mesh = Self::new(points, Triangulated::new(&stretched, &next)?);
+        (0..mesh.triangle_count() as u32).all(|t| mesh.is_anticlockwise(mesh.triangle(t))).then_some(mesh)
     }
 
-    /// Any triangulation of the same, for points that `delaunator` rounds together. `corners` are
-    /// the indices of the rectangle's corners, from 0. `None` if two points are equal or out of order.
-    pub fn of_boundary_by_fans(points: Vec<DVec2>, [a, b, c, d]: [u32; 4]) -> Option<Self> {
-        let count = points.len() as u32;
-        let mut mesh = Self::from_parts(points, vec![a, b, c, a, c, d], vec![NONE, NONE, 3, 2, NONE, NONE]);
-        for vertex in (1..count).filter(|vertex| ![b, c, d].contains(vertex)) {
-            let half = mesh.spokes[vertex as usize - 1];
-            if !mesh.can_split_edge(half, mesh.points[vertex as usize]) {
-                return None;
-            }
-            mesh.split_edge(half, vertex);
-        }
-        Some(mesh)
-    }
-
-    /// From the corners of anticlockwise triangles.
-    pub fn of_corners(points: Vec<DVec2>, corners: Vec<u32>) -> Self {
-        let ends = |half: u32| [corners[half as usize], corners[next(half) as usize]];
-        let halves: FxHashMap<_, _> = (0..corners.len() as u32).map(|half| (ends(half), half)).collect();
-        let twins = (0..corners.len() as u32)
-            .map(ends)
-            .map(|[from, to]| halves.get(&[to, from]).copied().unwrap_or(NONE))
-            .collect();
-        Self::from_parts(points, corners, twins)
-    }
-
-    fn from_parts(points: Vec<DVec2>, corners: Vec<u32>, twins: Vec<u32>) -> Self {
+    pub fn new(points: Vec<DVec2>, Triangulated { corners, twins, .. }: Triangulated) -> Self {
         let mut mesh = Self { spokes: vec![NONE; points.len()], points, corners, twins };
         for half in 0..mesh.half_edge_count() {
             let spoke = &mut mesh.spokes[mesh.corners[half as usize] as usize];

@@ -85,10 +85,10 @@ impl<'a> SubfaceMesher<'a> {
     }
 
     fn in_region(boundary: Boundary<'a>, estimator: &'a ErrorEstimator<'a>, region: Region) -> Self {
-        let Region { points, mut plane, mut corners, tangle } = region;
+        let Region { points, mut plane, mut triangles, tangle } = region;
         let mut vertices: Vec<_> = points.iter().map(|point| boundary_vertex(boundary, estimator, point)).collect();
         let (nodes, mut numbers) = (plane.split_off(points.len()), FxHashMap::default());
-        for corner in corners.iter_mut().filter(|corner| **corner as usize >= points.len()) {
+        for corner in triangles.corners.iter_mut().filter(|corner| **corner as usize >= points.len()) {
             let uv = nodes[*corner as usize - points.len()];
             *corner = *numbers.entry(*corner).or_insert_with(|| {
                 plane.push(uv);
@@ -96,7 +96,7 @@ impl<'a> SubfaceMesher<'a> {
                 plane.len() as u32 - 1
             });
         }
-        let (status, mesh) = (vec![Status::NEW; corners.len() / 3], Triangulation::of_corners(plane, corners));
+        let (status, mesh) = (vec![Status::NEW; triangles.corners.len() / 3], Triangulation::new(plane, triangles));
         let layout =
             Layout { mesh, status, boundary_vertices: BoundaryVertices::new(points), tangle, ..Layout::default() };
         Self::with(boundary, estimator, layout, vertices)

@@ -2,16 +2,13 @@
 //! exact predicates.
 //!
 //! Chords that cross where their trims do not are split until they are clear of each other ([`segment`]). If the
-//! trims themselves touch or cross, the polygon is taken apart by winding number ([`winding`]). Either way the
+//! trims themselves touch or cross, the polygon is taken apart by winding number ([`Layers`]). Either way the
 //! triangles end at just the points that the neighbours have, so the mesh is closed.
 
-mod constrained;
-mod recovery;
 mod segment;
-mod winding;
 
 use glam::DVec2;
-use loftsman_space::BoxTree;
+use loftsman_space::{BoxTree, Layers, Triangulated, position_key};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -64,8 +61,8 @@ pub(super) struct Region {
     pub points: Vec<BoundaryPoint>,
     /// Where those are for triangulating, and then the given inner points.
     pub plane: Vec<DVec2>,
-    /// Of that part's triangles, anticlockwise.
-    pub corners: Vec<u32>,
+    /// That part's triangles.
+    pub triangles: Triangulated,
     pub tangle: Option<Box<Tangle>>,
 }
 
@@ -117,18 +114,32 @@ impl BoundaryPolygon {
     /// lie inside. If the polygon touches or crosses itself, it is given back.
     pub fn triangulate(self, boundary: Boundary, nodes: &[DVec2], scale: DVec2) -> Result<Region, Self> {
         let plane: Vec<_> = self.segments.iter().map(|segment| segment.chord[0]).chain(nodes.iter().copied()).collect();
-        let ends: Vec<_> = self.segments.iter().map(|segment| segment.chord[1]).collect();
         // Loops that touch in the uv plane may be apart in space, and must not then go on along each other.
-        let may_end = |side: usize, end: usize| {
+        let may_end = |[side, end]: [usize; 2]| {
             let (coedge, edge) = boundary.coedge(self.points[side].coedge);
             let within = self.points.get(side + 1).filter(|next| next.coedge == self.points[side].coedge);
             let vertex = edge.map_or(coedge.start, |edge| edge.ends[usize::from(coedge.forward)]);
             within.map_or(boundary.brep.vertices[vertex.index()], |next| next.position) == self.points[end].position
         };
-        match (!self.is_crossed).then(|| constrained::triangulate(&plane, &ends, scale, may_end)).flatten() {
-            Some(corners) => Ok(Region { points: self.points, plane, corners, tangle: None }),
+        let scale = powers_of_two(scale);
+        let stretched: Vec<_> = plane.iter().map(|&point| point * scale).collect();
+        let found = (!self.is_crossed).then(|| Triangulated::new(&stretched, &self.successors_in_plane()?)).flatten();
+        match found.filter(|found| !found.has_repeats || found.sides().all(may_end)) {
+            Some(triangles) => Ok(Region { points: self.points, plane, triangles, tangle: None }),
             None => Err(self),
         }
+    }
+
+    /// For each chord, one that starts where it ends.
+    fn successors_in_plane(&self) -> Option<Vec<usize>> {
+        let (count, chord) = (self.segments.len(), |index: usize| self.segments[index].chord);
+        let follows = |index: usize| (1..count).contains(&index) && chord(index)[0] == chord(index - 1)[1];
+        let key = |index: usize, end: usize| position_key(chord(index)[end].extend(0.0));
+        let starts: FxHashMap<_, _> =
+            (0..count).filter(|&index| !follows(index)).map(|index| (key(index, 0), index)).collect();
+        (0..count)
+            .map(|index| if follows(index + 1) { Some(index + 1) } else { starts.get(&key(index, 1)).copied() })
+            .collect()
     }
 
     /// The same for any polygon. `None` only if its loops lie on each other so often that it would take too long.
@@ -139,7 +150,7 @@ impl BoundaryPolygon {
     fn untangle(&self, boundary: Boundary, nodes: &[DVec2], scale: DVec2) -> Option<Region> {
         let given = self.successors(boundary)?;
         let starts: Vec<_> = self.segments.iter().map(|segment| segment.chord[0]).collect();
-        let layers = winding::layers(&starts, &given, nodes, scale)?;
+        let layers = Layers::new(&starts, &given, nodes, powers_of_two(scale))?;
         let mut before = vec![0; given.len()];
         (0..given.len()).for_each(|point| before[given[point]] = point);
         let longest = |sides: &mut dyn Iterator<Item = usize>| {
@@ -167,7 +178,7 @@ impl BoundaryPolygon {
             }
         }
         let points = layers.plain.iter().map(|&point| self.points[point]).collect();
-        Some(Region { points, plane: layers.plane, corners: layers.corners, tangle: Some(Box::new(tangle)) })
+        Some(Region { points, plane: layers.plane, triangles: layers.triangles, tangle: Some(Box::new(tangle)) })
     }
 
     /// For each point, the next one round its loop. This goes by the B-rep's vertices, since places may repeat.
@@ -189,6 +200,11 @@ impl BoundaryPolygon {
         };
         (0..self.points.len()).map(successor).collect()
     }
+}
+
+/// The nearest ones. To stretch by them rounds nothing, and so leaves every predicate as it was.
+fn powers_of_two(scale: DVec2) -> DVec2 {
+    scale.map(|factor| factor.log2().round().exp2())
 }
 
 /// The splits that are called for, whether any chords cross, and whether too many are near each other to go on.

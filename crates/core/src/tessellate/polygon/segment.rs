@@ -1,7 +1,7 @@
 //! One chord of a boundary, and where to split it so that it keeps clear of another.
 
 use glam::DVec2;
-use loftsman_space::{Bounds, turn};
+use loftsman_space::{Bounds, segments_cross, turn};
 use loftsman_spline::bezier::mix;
 
 use super::Split;
@@ -75,7 +75,7 @@ impl Segment {
     }
 
     pub fn crosses(&self, other: &Self) -> bool {
-        cross(self.chord, other.chord)
+        segments_cross(self.chord, other.chord)
     }
 
     /// `None` unless the parameter is between those of its ends.
@@ -161,10 +161,4 @@ impl Segment {
         }
         Some((low, share, 1.0 - along.perp_dot(point - start) / along.perp_dot(trim(low) - start)))
     }
-}
-
-/// Whether two chords cross at a point that is inside both.
-pub(super) fn cross([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> bool {
-    let is_apart = |p: f64, q: f64| p != 0.0 && q != 0.0 && (p > 0.0) != (q > 0.0);
-    is_apart(turn(a, b, c), turn(a, b, d)) && is_apart(turn(c, d, a), turn(c, d, b))
 }

@@ -8,10 +8,9 @@
 use std::collections::BTreeMap;
 
 use glam::DVec2;
-use loftsman_space::{Bounds, BoxTree, turn};
 
-use super::constrained;
-use super::segment::cross;
+use super::Triangulated;
+use crate::{Bounds, BoxTree, segments_cross, turn};
 
 /// How far a point is moved, in the unit square: far more than rounding, and far less than any tolerance.
 const NUDGE: f64 = 1e-10;
@@ -19,40 +18,55 @@ const NUDGE: f64 = 1e-10;
 /// The search for crossings is given up after this many pairs of sides, and the second number for each side.
 const MOST_PAIRS: [usize; 2] = [20_000_000, 1000];
 
-pub(super) struct Layers {
+/// Triangles whose boundary is just the given loops, whatever those are like.
+pub struct Layers {
     /// For each point, the next one round its simple loop.
     pub next: Vec<usize>,
     /// The points round the layer of winding number 1.
     pub plain: Vec<usize>,
     /// Where those were moved to, and then the nodes.
     pub plane: Vec<DVec2>,
-    /// Of that layer's triangles, as indices into `plane`.
-    pub corners: Vec<u32>,
+    /// That layer's triangles, whose corners are indices into `plane`.
+    pub triangles: Triangulated,
     /// All other triangles, each with whether it is turned over or covers another.
     pub others: Vec<([usize; 3], bool)>,
 }
 
-/// `given` has, for each point, the next one round its loop.
-pub(super) fn layers(points: &[DVec2], given: &[usize], nodes: &[DVec2], scale: DVec2) -> Option<Layers> {
-    let (points, mut next) = (nudged(points, given), given.to_vec());
-    let others = uncross(&points, &mut next)?;
-    let mut before = vec![0; next.len()];
-    (0..next.len()).for_each(|point| before[next[point]] = point);
+impl Layers {
+    /// `given` has, for each point, the next one round its loop, and the loops are about as large as the unit square.
+    /// The layer of winding number 1 also uses the `nodes` that lie in it. The triangles are Delaunay where the axes
+    /// are stretched by `scale`, which must be powers of two. `None` if the loops lie on each other so often that it
+    /// would take too long.
+    pub fn new(points: &[DVec2], given: &[usize], nodes: &[DVec2], scale: DVec2) -> Option<Self> {
+        let (points, mut next) = (nudged(points, given), given.to_vec());
+        let others = uncross(&points, &mut next)?;
+        let mut before = vec![0; next.len()];
+        (0..next.len()).for_each(|point| before[next[point]] = point);
 
-    let mut layers = Layers { next, plain: Vec::new(), plane: Vec::new(), corners: Vec::new(), others };
-    for (winding, members) in by_winding(&points, &layers.next) {
-        let (ahead, nodes) = (if winding > 0 { &layers.next } else { &before }, if winding == 1 { nodes } else { &[] });
-        let ends: Vec<_> = members.iter().map(|&point| points[ahead[point]]).collect();
-        let plane: Vec<_> = members.iter().map(|&point| points[point]).chain(nodes.iter().copied()).collect();
-        let corners = constrained::triangulate(&plane, &ends, scale, |_, _| true)?;
-        if winding == 1 {
-            (layers.plain, layers.plane, layers.corners) = (members, plane, corners);
-            continue;
+        let mut layers =
+            Self { next, plain: Vec::new(), plane: Vec::new(), triangles: Triangulated::default(), others };
+        for (winding, members) in by_winding(&points, &layers.next) {
+            let (ahead, nodes) =
+                (if winding > 0 { &layers.next } else { &before }, if winding == 1 { nodes } else { &[] });
+            let ahead: Vec<_> = members.iter().map(|&point| members.partition_point(|&at| at < ahead[point])).collect();
+            let plane: Vec<_> = members.iter().map(|&point| points[point]).chain(nodes.iter().copied()).collect();
+            let found = Triangulated::new(&plane.iter().map(|&point| point * scale).collect::<Vec<_>>(), &ahead)?;
+            if winding == 1 {
+                (layers.plain, layers.plane, layers.triangles) = (members, plane, found);
+                continue;
+            }
+            let triangles =
+                found.corners.as_chunks().0.iter().map(|&[a, b, c]| if winding > 0 { [a, b, c] } else { [a, c, b] });
+            layers.others.extend(triangles.map(|triangle| (triangle.map(|corner| members[corner as usize]), true)));
         }
-        let triangles = corners.as_chunks().0.iter().map(|&[a, b, c]| if winding > 0 { [a, b, c] } else { [a, c, b] });
-        layers.others.extend(triangles.map(|triangle| (triangle.map(|corner| members[corner as usize]), true)));
+        Some(layers)
     }
-    Some(layers)
+
+    /// As indices into the given points, if there were no nodes.
+    pub fn all_triangles(&self) -> impl Iterator<Item = [usize; 3]> {
+        let plain = self.triangles.corners.as_chunks::<3>().0.iter();
+        plain.map(|corners| corners.map(|at| self.plain[at as usize])).chain(self.others.iter().map(|other| other.0))
+    }
 }
 
 /// Each point goes towards the inside, which opens a slit, and by an amount of its own, which takes it off any line.
@@ -87,7 +101,7 @@ fn uncross(points: &[DVec2], next: &mut [usize]) -> Option<Vec<([usize; 3], bool
             let (chord, mut found) = ([points[a], points[next[a]]], None);
             tree.overlapping(&Bounds::around(chord.map(|end| end.extend(0.0))), |c| {
                 pairs += 1;
-                if found.is_none() && !is_changed[c] && cross(chord, [points[c], points[next[c]]]) {
+                if found.is_none() && !is_changed[c] && segments_cross(chord, [points[c], points[next[c]]]) {
                     found = Some(c);
                 }
             });
@@ -129,37 +143,4 @@ fn by_winding(points: &[DVec2], next: &[usize]) -> BTreeMap<i32, Vec<usize>> {
     }
     layers.values_mut().for_each(|members| members.sort_unstable());
     layers
-}
-
-#[cfg(test)]
-mod tests {
-    use rustc_hash::FxHashMap;
-
-    use super::*;
-
-    #[test]
-    fn the_triangles_of_any_loops_have_just_those_as_their_boundary() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for _ in 0..500 {
-            // On a coarse grid, points repeat and sides overlap.
-            let (mut points, mut next) = (Vec::new(), Vec::new());
-            for _ in 0..rng.usize(1..4) {
-                let (first, count) = (points.len(), rng.usize(2..9));
-                points.extend((0..count).map(|_| DVec2::new(rng.u8(0..5).into(), rng.u8(0..5).into()) / 4.0));
-                next.extend((0..count).map(|index| first + (index + 1) % count));
-            }
-            let found = layers(&points, &next, &[], DVec2::ONE).unwrap();
-            let plain =
-                found.corners.as_chunks::<3>().0.iter().map(|corners| corners.map(|at| found.plain[at as usize]));
-            let mut net = FxHashMap::<_, i32>::default();
-            let mut add = |from: usize, to: usize, count: i32| {
-                *net.entry([from.min(to), from.max(to)]).or_default() += if from < to { count } else { -count }
-            };
-            for [a, b, c] in plain.chain(found.others.iter().map(|other| other.0)) {
-                [[a, b], [b, c], [c, a]].into_iter().for_each(|[from, to]| add(from, to, 1));
-            }
-            next.iter().enumerate().for_each(|(from, &to)| add(from, to, -1));
-            assert!(net.values().all(|&count| count == 0), "{points:?} {next:?}");
-        }
-    }
 }
