@@ -1,15 +1,14 @@
 //! What lies under the pointer.
 
-use glam::{DMat2, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 use loftsman_core::{Mesh, Model, Triangles};
 use loftsman_space::Bounds;
-use loftsman_spline::Surface;
+use loftsman_spline::{Descent, Surface};
 
 use crate::visible::{Body, Visible};
 
 /// A ray is tried against the box of each run of this many triangles first.
 const RUN: usize = 256;
-const NEWTON_STEPS: usize = 30;
 
 /// Through the point at the camera's target depth, away from the eye.
 #[derive(Clone, Copy)]
@@ -92,27 +91,18 @@ impl Ray {
         let Some((face, start)) = hit.on_face else { return hit };
         let placed = model.face(face);
         let surface = placed.surface();
-        let uv = self.newton(surface, start);
+        let uv = self.nearest_on(surface, start);
         Hit { point: surface.point(uv), on_face: Some((face, uv)), ..hit }
     }
 
-    fn newton(&self, surface: &Surface, start: DVec2) -> DVec2 {
-        let ((x, y), [low, high]) = (self.direction.any_orthonormal_pair(), surface.domain());
-        let seen = |vector: DVec3| DVec2::new(vector.dot(x), vector.dot(y));
-        let (mut uv, mut stride) = (start.clamp(low, high), 1.0);
-        for _ in 0..NEWTON_STEPS {
+    /// Seen along the ray, the surface is flat and the ray is a point.
+    fn nearest_on(&self, surface: &Surface, start: DVec2) -> DVec2 {
+        let (x, y) = self.direction.any_orthonormal_pair();
+        let probe = |uv: DVec2| {
             let [point, du, dv] = surface.point_and_tangents(uv);
-            let (miss, slopes) = (seen(self.origin - point), DMat2::from_cols(seen(du), seen(dv)));
-            let Some(step) = slopes.try_inverse().map(|inverse| inverse * miss).filter(|step| step.is_finite()) else {
-                break;
-            };
-            let trial = (uv + step * stride).clamp(low, high);
-            if seen(self.origin - surface.point(trial)).length() < miss.length() {
-                (uv, stride) = (trial, 1.0);
-            } else {
-                stride /= 3.0;
-            }
-        }
-        uv
+            (uv, [point - self.origin, du, dv].map(|vector| DVec3::new(vector.dot(x), vector.dot(y), 0.0)))
+        };
+        let descent = Descent { domain: surface.domain(), ..Descent::DEFAULT };
+        descent.run(probe(descent.inside(start)), probe).0
     }
 }

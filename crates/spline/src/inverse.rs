@@ -3,10 +3,10 @@
 use glam::{DVec2, DVec3};
 use loftsman_space::{Bounds, BoxTree};
 
-use super::projection::best_step;
-use super::{Patch, Surface};
+use super::{Descent, Patch, Surface};
 
-const NEWTON_STEPS: usize = 30;
+/// A foot is found to within this fraction of its distance.
+const RELATIVE_PRECISION: f64 = 1e-3;
 
 /// A search in a span starts from a lattice with at most this many cells along each side.
 const SEEDS: usize = 12;
@@ -115,35 +115,26 @@ impl Inverse {
         [point, du / width.x, dv / width.y]
     }
 
-    /// Gauss–Newton, with shorter steps where a full one is no better.
     fn descend(&self, target: DVec3, start: DVec2) -> Foot {
-        let (low, high) = (self.corner(0), self.corner(1));
+        let domain @ [low, high] = [self.corner(0), self.corner(1)];
         let (size, closed) = (high - low, glam::BVec2::from_array(self.closed));
-        let inside = |uv: DVec2| {
-            let is_out = closed & (uv.cmplt(low) | uv.cmpgt(high));
-            DVec2::select(is_out, low + (uv - low).rem_euclid(size), uv).max(low).min(high)
+        let descent = Descent {
+            domain,
+            closed: self.closed,
+            precision: self.precision,
+            relative_precision: RELATIVE_PRECISION,
+            ..Descent::DEFAULT
         };
-        let (mut uv, mut stride) = (inside(start), 1.0);
-        let [mut point, mut du, mut dv] = self.frame(uv);
-        for _ in 0..NEWTON_STEPS {
-            let (gap, place) = (target - point, DVec2::select(closed, DVec2::splat(0.5), (uv - low) / size));
-            let step = best_step(place, du * size.x, dv * size.y, gap) * size * stride;
-            let moves = (du * step.x + dv * step.y).length();
-            if moves <= self.precision.max(1e-3 * gap.length()) || moves.is_nan() {
-                break;
-            }
-            let moved = self.frame(inside(uv + step));
-            if moved[0].distance_squared(target) < gap.length_squared() {
-                (uv, [point, du, dv], stride) = (inside(uv + step), moved, (2.0 * stride).min(1.0));
-            } else {
-                stride /= 3.0;
-            }
-        }
-        let (speed, gap) = (DVec2::new(du.length(), dv.length()), target - point);
+        let probe = |uv: DVec2| {
+            let [point, du, dv] = self.frame(uv);
+            (uv, [point - target, du, dv])
+        };
+        let (uv, [offset, du, dv]) = descent.run(probe(descent.inside(start)), probe);
+        let (speed, gap) = (DVec2::new(du.length(), dv.length()), -offset);
         let step = (DVec2::new(gap.dot(du), gap.dot(dv)) / (speed * speed)).max(-FARTHEST * size).min(FARTHEST * size);
         let is_out = (uv.cmple(low) & step.cmplt(DVec2::ZERO)) | (uv.cmpge(high) & step.cmpgt(DVec2::ZERO));
         let beyond =
             DVec2::select(is_out & !closed & (speed * size).cmpgt(DVec2::splat(gap.length())), step, DVec2::ZERO);
-        Foot { uv, beyond, speed, distance: point.distance(target) }
+        Foot { uv, beyond, speed, distance: gap.length() }
     }
 }

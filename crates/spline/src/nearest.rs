@@ -10,16 +10,13 @@ use glam::{DVec2, DVec3, DVec4};
 use loftsman_space::{Bounds, BoxTree};
 
 use super::control::Control;
-use super::projection::best_step;
-use super::{Curve, Knots, Patch, Span, Surface, bezier};
+use super::{Curve, Descent, Knots, Patch, Probe, Span, Surface, bezier};
 
 /// Squared distances count as equal within this share of the greatest in their span, which covers rounding.
 const TIE: f64 = 1e-12;
 
-const NEWTON_STEPS: usize = 60;
-
-/// In a span's unit square. Convergence is quadratic, so what is left after such a step is rounding.
-const LAST_STEP: f64 = 1e-10;
+/// Far from the surface, many steps are too long and have to be tried again.
+const NEWTON_STEPS: usize = 100;
 
 /// A cell that is smaller than this both ways is not halved.
 const LEAST_CELL: f64 = 1e-9;
@@ -95,13 +92,14 @@ impl<'a> Projector<'a> {
 /// The point of a patch that is nearest to the origin, unless it is plainly farther than `known`.
 fn search(patch: &Patch, height: f64, known: f64) -> Option<Foot> {
     let whole = Cell::of(patch, height);
-    let tie = TIE * whole.ratios().fold(0.0, f64::max);
+    let greatest = whole.ratios().fold(0.0, f64::max);
+    let (tie, rounding) = (TIE * greatest, 4.0 * f64::EPSILON * greatest.sqrt());
     let (least, start) = whole.least();
     if least > known + tie {
         return None;
     }
-    let square = whole.corners;
-    let (mut best, mut open) = (descend(patch, square, start), vec![whole]);
+    let (square, descend) = (whole.corners, |corners, start| descend(patch, corners, start, rounding));
+    let (mut best, mut open) = (descend(square, start), vec![whole]);
     while let Some(cell) = open.pop() {
         let (least, start) = cell.least();
         if least >= best.1.min(known) - tie {
@@ -113,9 +111,9 @@ fn search(patch: &Patch, height: f64, known: f64) -> Option<Foot> {
         let is_better = patch.point_and_tangents(start)[0].length_squared() < best.1 - tie;
         if is_small || is_convex || is_better {
             let holds_best = low.cmple(best.0).all() && best.0.cmple(high).all() && !is_better;
-            let found = descend(patch, cell.corners, if holds_best { best.0 } else { start });
+            let found = descend(cell.corners, if holds_best { best.0 } else { start });
             if found.1 < best.1 - tie {
-                best = descend(patch, square, found.0);
+                best = descend(square, found.0);
             }
             if is_small || is_convex && cell.is_convex(found.1) {
                 continue;
@@ -210,57 +208,35 @@ impl Cell {
     }
 }
 
-/// Newton's method for the point of a part of the patch that is locally nearest to the origin.
-fn descend(patch: &Patch, corners @ [low, high]: [DVec2; 2], start: DVec2) -> Foot {
-    let mut uv = start;
-    let mut squared = patch.point_and_tangents(uv)[0].length_squared();
-    for _ in 0..NEWTON_STEPS {
-        let mut step = newton_step(patch, corners, uv);
-        let length = step.abs().max_element();
-        // Near the foot the distance changes by less than its rounding, and only the step knows better.
-        let allowed = squared * (1.0 + 16.0 * f64::EPSILON);
-        let moved = loop {
-            let trial = (uv + step).max(low).min(high);
-            let found = patch.point_and_tangents(trial)[0].length_squared();
-            if found <= allowed {
-                break Some((trial, found));
-            }
-            step /= 2.0;
-            if !step.is_finite() || step.abs().max_element() < LAST_STEP {
-                break None;
-            }
-        };
-        (uv, squared) = moved.unwrap_or((uv, squared));
-        if moved.is_none() || length < LAST_STEP {
-            break;
-        }
-    }
-    (uv, squared)
+/// The point of a part of the patch that is locally nearest to the origin.
+fn descend(patch: &Patch, domain: [DVec2; 2], start: DVec2, precision: f64) -> Foot {
+    let probe = |uv: DVec2| {
+        let partials = patch.partials(uv, 2);
+        SecondOrder(uv, [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)].map(|(a, b)| partials.get(a, b)))
+    };
+    let descent = Descent { domain, precision, relative_precision: 0.0, steps: NEWTON_STEPS, ..Descent::DEFAULT };
+    let foot = descent.run(probe(start), probe);
+    (foot.uv(), foot.offset().length_squared())
 }
 
-/// To the least value of the squared distance's quadratic model between the corners; Gauss–Newton's if that is no bowl.
-fn newton_step(patch: &Patch, [low, high]: [DVec2; 2], uv: DVec2) -> DVec2 {
-    let partials = patch.partials(uv, 2);
-    let [point, du, dv] = [(0, 0), (1, 0), (0, 1)].map(|(a, b)| partials.get(a, b));
-    let slope = DVec2::new(point.dot(du), point.dot(dv));
-    let [uu, mixed, vv] = [(du, du, 2, 0), (du, dv, 1, 1), (dv, dv, 0, 2)]
-        .map(|(first, second, a, b)| first.dot(second) + point.dot(partials.get(a, b)));
-    if low.y == high.y {
-        let stiffness = if uu > 0.0 { uu } else { du.length_squared().max(f64::MIN_POSITIVE) };
-        return DVec2::X * (-slope.x / stiffness).clamp(low.x - uv.x, high.x - uv.x);
+/// The parameters, and the point with its first and second derivatives.
+#[derive(Clone, Copy)]
+struct SecondOrder(DVec2, [DVec3; 6]);
+
+impl Probe for SecondOrder {
+    fn uv(&self) -> DVec2 {
+        self.0
     }
-    let (determinant, size) = (uu * vv - mixed * mixed, high - low);
-    if !(uu > 0.0 && determinant > 0.0) {
-        return best_step((uv - low) / size, du * size.x, dv * size.y, -point) * size;
+
+    fn offset(&self) -> DVec3 {
+        self.1[0]
     }
-    let (low, high) = (low - uv, high - uv);
-    let free = DVec2::new(mixed * slope.y - vv * slope.x, mixed * slope.x - uu * slope.y) / determinant;
-    if low.cmple(free).all() && free.cmple(high).all() {
-        return free;
+
+    fn tangents(&self) -> [DVec3; 2] {
+        [self.1[1], self.1[2]]
     }
-    let with_u = |u: f64| DVec2::new(u, (-(slope.y + mixed * u) / vv).clamp(low.y, high.y));
-    let with_v = |v: f64| DVec2::new((-(slope.x + mixed * v) / uu).clamp(low.x, high.x), v);
-    let gain = |s: &DVec2| 2.0 * slope.dot(*s) + uu * s.x * s.x + 2.0 * mixed * s.x * s.y + vv * s.y * s.y;
-    let sides = [with_u(low.x), with_u(high.x), with_v(low.y), with_v(high.y)];
-    sides.into_iter().min_by(|a, b| gain(a).total_cmp(&gain(b))).unwrap_or_default()
+
+    fn second_derivatives(&self) -> Option<[DVec3; 3]> {
+        self.1.last_chunk().copied()
+    }
 }

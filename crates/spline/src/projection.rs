@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use loftsman_space::Bounds;
 
-use super::{Curve, Patch, Span, bezier};
+use super::{Curve, Descent, Patch, Span, bezier};
 
 /// A curve is halved until its control polygon keeps within the angle with this cosine of its chord.
 const STRAIGHT: f64 = 0.94;
@@ -14,8 +14,6 @@ const FEW_SPANS: usize = 4;
 
 /// Halving a bracket this often leaves less than the spacing of `f64`.
 const BRACKET_STEPS: usize = 56;
-
-const NEWTON_STEPS: usize = 24;
 
 /// A search from a hint takes at most so many steps, and ends at one below this share of what is near enough.
 const LOCAL_STEPS: usize = 8;
@@ -123,41 +121,13 @@ impl Curve {
 }
 
 impl Patch {
-    /// The uv and the point that are locally nearest to `target`, or any within `enough` of it: Gauss–Newton from
-    /// the middle, with shorter steps where a full one is no better.
+    /// The uv and the point that are locally nearest to `target`, or any within `enough` of it, from the middle.
     pub fn project(&self, target: DVec3, enough: f64) -> (DVec2, DVec3) {
-        let (mut uv, mut stride) = (DVec2::splat(0.5), 1.0);
-        let [mut point, mut du, mut dv] = self.point_and_tangents(uv);
-        for _ in 0..NEWTON_STEPS {
-            let gap = target - point;
-            let step = best_step(uv, du, dv, gap) * stride;
-            let gain = (du * step.x + dv * step.y).length_squared();
-            if gap.length_squared() <= enough * enough || gain <= 1e-8 * gap.length_squared() {
-                break;
-            }
-            let moved = self.point_and_tangents(uv + step);
-            if moved[0].distance_squared(target) < gap.length_squared() {
-                (uv, [point, du, dv], stride) = (uv + step, moved, (2.0 * stride).min(1.0));
-            } else {
-                stride /= 3.0;
-            }
-        }
-        (uv, point)
+        let probe = |uv: DVec2| {
+            let [point, du, dv] = self.point_and_tangents(uv);
+            (uv, [point - target, du, dv])
+        };
+        let (uv, [offset, ..]) = Descent { enough, ..Descent::DEFAULT }.run(probe(DVec2::splat(0.5)), probe);
+        (uv, target + offset)
     }
-}
-
-/// The step within the unit square that leaves the least of `gap`, if the patch were flat.
-pub(super) fn best_step(uv: DVec2, du: DVec3, dv: DVec3, gap: DVec3) -> DVec2 {
-    let (low, high) = (-uv, 1.0 - uv);
-    let normal = du.cross(dv);
-    let free = DVec2::new(gap.cross(dv).dot(normal), du.cross(gap).dot(normal)) / normal.length_squared();
-    if low.cmple(free).all() && free.cmple(high).all() {
-        return free;
-    }
-    let along = |tangent: DVec3, rest: DVec3| tangent.dot(rest) / tangent.length_squared().max(f64::MIN_POSITIVE);
-    let with_u = |u: f64| DVec2::new(u, along(dv, gap - du * u).clamp(low.y, high.y));
-    let with_v = |v: f64| DVec2::new(along(du, gap - dv * v).clamp(low.x, high.x), v);
-    let left = |step: &DVec2| (gap - du * step.x - dv * step.y).length_squared();
-    let sides = [with_u(low.x), with_u(high.x), with_v(low.y), with_v(high.y)];
-    sides.into_iter().min_by(|a, b| left(a).total_cmp(&left(b))).unwrap_or_default()
 }

@@ -1,6 +1,7 @@
 //! A point of a mesh, with what the surface is like there.
 
 use glam::{DVec2, DVec3};
+use loftsman_spline::{Descent, Probe};
 
 use super::chart::{Chart, Pole};
 use super::kernel::Jet;
@@ -90,6 +91,12 @@ impl SurfacePoint {
         Self { point, residual: self.point + self.residual - point, ..self }
     }
 
+    /// Moves it over the surface towards the point of the mesh that it stands for.
+    #[inline]
+    pub fn projected(self, chart: &Chart, descent: &Descent) -> Self {
+        descent.run(self, |uv| Self::at(chart, uv).paired_with(self.point))
+    }
+
     /// The step in uv that best matches a step in space.
     #[inline(always)]
     pub fn pull_back(&self, step: DVec3) -> DVec2 {
@@ -111,6 +118,26 @@ impl SurfacePoint {
     /// The surface's own normal, for the finished mesh.
     pub fn exact_normal(&self, chart: &Chart) -> DVec3 {
         if self.regular { self.normal } else { chart.limit_normal(self.uv) }
+    }
+}
+
+impl Probe for SurfacePoint {
+    #[inline(always)]
+    fn uv(&self) -> DVec2 {
+        self.uv
+    }
+
+    #[inline(always)]
+    fn offset(&self) -> DVec3 {
+        self.residual
+    }
+
+    /// The basis that is dual to the gradients.
+    #[inline(always)]
+    fn tangents(&self) -> [DVec3; 2] {
+        let (du, dv) = (self.gradients[1].cross(self.normal), self.normal.cross(self.gradients[0]));
+        let area = du.dot(self.gradients[0]).recip();
+        [du * area, dv * area]
     }
 }
 

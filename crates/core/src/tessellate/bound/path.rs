@@ -1,6 +1,7 @@
 //! The way that a straight line on the mesh takes through the uv plane.
 
 use glam::{DVec2, DVec3};
+use loftsman_spline::Descent;
 
 use crate::tessellate::chart::Chart;
 use crate::tessellate::sample::{SurfacePoint, shared_side};
@@ -133,23 +134,10 @@ pub(super) fn sample_for(chart: &Chart, uv: DVec2, point: DVec3) -> SurfacePoint
 }
 
 /// Moves a surface point over the surface towards its point. Any result is sound; a near one is tight.
-pub(super) fn project(chart: &Chart, mut sample: SurfacePoint, fixed: Option<usize>, precision: f64) -> SurfacePoint {
-    let mut stride = 1.0;
-    for _ in 0..PROJECTION_STEPS {
-        if sample.residual.cross(sample.normal).length() <= precision {
-            break;
-        }
-        let step = sample.pull_back_along(-sample.residual, fixed) * stride;
-        let moved = sample_for(chart, (sample.uv + step).max(DVec2::ZERO).min(DVec2::ONE), sample.point);
-        let gain = sample.residual.length_squared() - moved.residual.length_squared();
-        if gain.abs() <= precision * precision {
-            break;
-        }
-        if gain > 0.0 {
-            (sample, stride) = (moved, 1.0);
-        } else {
-            stride /= 4.0;
-        }
+pub(super) fn project(chart: &Chart, sample: SurfacePoint, fixed: Option<usize>, precision: f64) -> SurfacePoint {
+    let mut descent = Descent { precision, steps: PROJECTION_STEPS, ..Descent::DEFAULT };
+    if let Some(axis) = fixed {
+        descent.domain.iter_mut().for_each(|corner| corner[axis] = sample.uv[axis]);
     }
-    sample
+    sample.projected(chart, &descent)
 }

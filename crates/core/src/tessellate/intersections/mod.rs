@@ -7,6 +7,7 @@ mod solids;
 
 use glam::{DVec2, DVec3};
 use loftsman_space::BoxTree;
+use loftsman_spline::Descent;
 use rayon::prelude::*;
 
 use self::sheet::{Piercing, Sheet};
@@ -18,9 +19,6 @@ use crate::mesh::Triangles;
 /// Walls that are closer than this share of the tolerance count as touching: to part their meshes could take that
 /// many times the triangles.
 const THINNEST_WALL: f64 = 1.0 / 1024.0;
-
-/// Newton's steps from a triangle to the surface under it.
-const FOOT_STEPS: usize = 3;
 
 /// The pairs of subfaces whose meshes are to be kept apart, and what is known of them.
 pub(super) struct Intersections<'a> {
@@ -118,13 +116,6 @@ fn uv_at(mesh: &Triangles, triangle: u32, point: DVec3) -> DVec2 {
 
 /// The point of the surface near `uv` that is nearest to `target`.
 fn foot(chart: &Chart, uv: DVec2, target: DVec3) -> DVec3 {
-    let (target, mut best) = (target - chart.origin, SurfacePoint::at(chart, uv));
-    for _ in 0..FOOT_STEPS {
-        let next =
-            SurfacePoint::at(chart, (best.uv + best.pull_back(target - best.point)).max(DVec2::ZERO).min(DVec2::ONE));
-        if next.point.distance_squared(target) < best.point.distance_squared(target) {
-            best = next;
-        }
-    }
-    best.point + chart.origin
+    let start = SurfacePoint::at(chart, uv).paired_with(target - chart.origin);
+    target + start.projected(chart, &Descent::DEFAULT).residual
 }
