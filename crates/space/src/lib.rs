@@ -14,7 +14,7 @@ pub use box_tree::BoxTree;
 pub use capsule::Capsule;
 pub use disjoint_sets::DisjointSets;
 pub use nearest::nearest_on_triangle;
-pub use plane::{Plane, convex_hull, segments_cross, turn};
+pub use plane::{Plane, convex_hull, lie_in_plane, segments_cross, turn};
 pub use triangulation::{Layers, Triangulated, fill};
 
 /// The centre of the circle through the origin and two other points.

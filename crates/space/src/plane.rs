@@ -29,7 +29,7 @@ impl Plane {
         let across = longest(&|offset| along.cross(offset)).filter(|across| across.length() > reach);
         let normal = across.map_or_else(|| along.any_orthonormal_vector(), DVec3::normalize);
         let upright = normal.abs().max_position();
-        let is_flat = points.clone().all(|point| (point - first).dot(normal).abs() <= reach);
+        let is_flat = lie_in_plane(points, first, normal, reach);
         Self::level(&bounds).or(is_flat.then_some(Self([(upright + 1) % 3, (upright + 2) % 3])))
     }
 
@@ -38,6 +38,12 @@ impl Plane {
     pub fn flatten(self, point: DVec3) -> DVec2 {
         if self.0 == [0, 1] { point.truncate() } else { DVec2::new(point[self.0[0]], point[self.0[1]]) }
     }
+}
+
+/// Whether all the points are within `reach` of the plane through `origin` that has this unit normal. If they are a
+/// control net, so is its surface.
+pub fn lie_in_plane(points: impl IntoIterator<Item = DVec3>, origin: DVec3, normal: DVec3, reach: f64) -> bool {
+    points.into_iter().all(|point| (point - origin).dot(normal).abs() <= reach)
 }
 
 /// Positive if the three turn anticlockwise, and 0 only if they lie exactly in line.

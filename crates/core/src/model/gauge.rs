@@ -1,7 +1,7 @@
 //! Lengths, radii, angles and distances, from the exact edges and faces.
 
 use glam::{DVec2, DVec3};
-use loftsman_space::circumcentre;
+use loftsman_space::{circumcentre, lie_in_plane};
 use loftsman_spline::bezier::mix;
 use loftsman_spline::{Curve, Projector};
 
@@ -125,10 +125,7 @@ impl Feature {
                     let ([low, high], points) = (face.surface().domain(), face.surface().points());
                     let (normal, size) =
                         (face.surface().normal(low.midpoint(high))?, points[0].distance(points[points.len() - 1]));
-                    points
-                        .iter()
-                        .all(|point| (point - points[0]).dot(normal).abs() <= EXACTLY * size)
-                        .then_some((normal, true))
+                    lie_in_plane(points.iter().copied(), points[0], normal, EXACTLY * size).then_some((normal, true))
                 }
             },
         }

@@ -4,6 +4,7 @@
 //! faces take the same offset, so the mesh stays closed, and it lies in the plane of each flat one.
 
 use glam::DVec3;
+use loftsman_space::lie_in_plane;
 use smallvec::SmallVec;
 
 use crate::model::{EdgeId, VertexId};
@@ -167,6 +168,6 @@ fn agreed(offsets: &[DVec3]) -> Option<DVec3> {
 fn plane_of(chart: &Chart, tolerance: f64) -> Option<DVec3> {
     let middle = chart.jet(glam::DVec2::new(0.47, 0.52));
     let normal = middle.du.cross(middle.dv).try_normalize()?;
-    let is_in_plane = |point: DVec3| (point - middle.point).dot(normal).abs() <= FLAT * tolerance;
-    chart.patches.iter().flat_map(|patch| patch.hull()).all(is_in_plane).then_some(normal)
+    let net = chart.patches.iter().flat_map(|patch| patch.hull());
+    lie_in_plane(net, middle.point, normal, FLAT * tolerance).then_some(normal)
 }
