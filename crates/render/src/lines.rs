@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use glam::{DVec3, Vec3};
-use loftsman_core::{Bounds, JoinLimits, Mesh, Method, Model, Shortfall};
+use loftsman_core::{Bounds, Mesh, Method, Model, Shortfall};
 use loftsman_spline::{Curve, Surface};
 use rayon::prelude::*;
 
@@ -104,7 +104,7 @@ impl Tracer<'_> {
         let is_base = self.mesh.method() == Method::Gpu;
         let has_borders = (self.picture.face_borders || self.picture.free_edges) && !is_base;
         let boundaries = if has_borders { triangles.boundaries() } else { Default::default() };
-        let joins = if self.picture.joins { part.joins_of_faces(JoinLimits::default()) } else { Vec::new() };
+        let joins = if self.picture.joins { part.default_joins() } else { Default::default() };
         let (scale, side) = (body.first.scale(), |ends: &[u32; 2]| ends.map(|at| triangles.positions()[at as usize]));
         let along = |curve| segments(polyline(curve, CURVE_TOLERANCE * self.model.bounds().diagonal() / scale));
         let lines = |&overlay: &Overlay| {

@@ -53,6 +53,9 @@ pub struct Brep {
     /// What the meshers keep of it.
     #[cfg_attr(feature = "snapshot", serde(skip))]
     pub memo: Memo,
+    /// Its joins at the default limits.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub joins: Memo,
 }
 
 /// A part of a face with no fold inside it: for most faces, all of it.
@@ -310,7 +313,16 @@ impl Brep {
             }
         }
         let (reversed, losses) = (self.reversed[faces.clone()].to_vec(), self.losses[faces].to_vec());
-        Some(Self { vertices, edges, subfaces: kept, reversed, losses, memo: Memo::default(), ..*self })
+        Some(Self {
+            vertices,
+            edges,
+            subfaces: kept,
+            reversed,
+            losses,
+            memo: Memo::default(),
+            joins: Memo::default(),
+            ..*self
+        })
     }
 
     /// Sewing leaves those that it has joined to others. The rest keep their order.

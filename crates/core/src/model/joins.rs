@@ -1,5 +1,7 @@
 //! How smoothly neighbouring faces meet, from samples of the exact surfaces along each edge.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3};
 use loftsman_space::{Bounds, BoxTree};
 use loftsman_spline::bezier::mix;
@@ -111,6 +113,12 @@ impl super::Model {
 }
 
 impl Part {
+    /// Its joins at the default limits, which are kept with its B-rep for the next picture.
+    #[doc(hidden)]
+    pub fn default_joins(&self) -> Arc<Vec<Join>> {
+        self.brep().joins.get_or_make(|| self.joins_of_faces(JoinLimits::default()))
+    }
+
     /// As [`Model::joins`](super::Model::joins), in the part's own numbers and coordinates. A face's own seams and creases
     /// count only where they are not smooth.
     pub fn joins_of_faces(&self, limits: JoinLimits) -> Vec<Join> {
