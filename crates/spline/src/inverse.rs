@@ -3,13 +3,11 @@
 use glam::{DVec2, DVec3};
 use loftsman_space::{Bounds, BoxTree};
 
+use super::nearest::{Effort, search};
 use super::{Descent, Patch, Surface};
 
 /// A foot is found to within this fraction of its distance.
 const RELATIVE_PRECISION: f64 = 1e-3;
-
-/// A search in a span starts from a lattice with at most this many cells along each side.
-const SEEDS: usize = 12;
 
 /// A surface is taken to go on straight for this share of its domain.
 const FARTHEST: f64 = 0.05;
@@ -54,19 +52,19 @@ impl Inverse {
         let target = point - self.origin;
         let mut best = hint.map(|hint| self.descend(target, hint));
         if best.is_none_or(|best| best.distance > enough) {
+            let (across, mut least) = (self.breaks[0].len() - 1, f64::INFINITY);
             self.tree.nearest(target, enough, |span| {
-                let mut nearest = f64::INFINITY;
-                for seed in self.seeds(span, target) {
-                    let found = self.descend(target, seed);
+                let (patch, low, width) = self.cell([span % across, span / across]);
+                let net = patch.net.iter().map(|&point| point - target.extend(0.0) * point.w).collect();
+                let about_target = Patch { degree: patch.degree, net };
+                if let Some((at, _)) = search(&about_target, 1.0, least * least, Effort::Quick(enough)) {
+                    let found = self.descend(target, low + width * at);
                     // The hint keeps a path on one sheet of a surface that overlaps itself.
                     let margin = if hint.is_some() { 0.5 } else { 1.0 };
                     best = best.filter(|best| margin * best.distance <= found.distance).or(Some(found));
-                    nearest = nearest.min(found.distance);
-                    if nearest <= enough {
-                        break;
-                    }
+                    least = least.min(found.distance);
                 }
-                nearest
+                least
             });
         }
         best.unwrap_or_else(|| self.descend(target, self.corner(0)))
@@ -80,32 +78,6 @@ impl Inverse {
         let [u, v] = &self.breaks;
         let low = DVec2::new(u[i], v[j]);
         (&self.patches[j * (u.len() - 1) + i], low, DVec2::new(u[i + 1], v[j + 1]) - low)
-    }
-
-    /// The places in a span at which a lattice is nearer to the target than at the places round them, nearest first.
-    fn seeds(&self, span: usize, target: DVec3) -> impl Iterator<Item = DVec2> {
-        let across = self.breaks[0].len() - 1;
-        let (patch, low, width) = self.cell([span % across, span / across]);
-        let [columns, rows] =
-            patch.degree.map(|degree| (degree * if self.patches.len() > 4 { 1 } else { 2 }).min(SEEDS) + 1);
-        let place = move |k: usize| {
-            DVec2::new((k % columns) as f64 / (columns - 1) as f64, (k / columns) as f64 / (rows - 1) as f64) * 0.98
-                + 0.01
-        };
-        let distances: Vec<_> =
-            (0..columns * rows).map(|k| patch.point_and_tangents(place(k))[0].distance_squared(target)).collect();
-        let is_least = |&k: &usize| {
-            let beside = [
-                (k % columns > 0).then(|| k - 1),
-                ((k + 1) % columns > 0).then_some(k + 1),
-                k.checked_sub(columns),
-                Some(k + columns),
-            ];
-            beside.into_iter().flatten().filter_map(|other| distances.get(other)).all(|&other| other >= distances[k])
-        };
-        let mut least: Vec<_> = (0..distances.len()).filter(is_least).collect();
-        least.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
-        least.into_iter().take(4).map(move |k| low + width * place(k))
     }
 
     fn frame(&self, uv: DVec2) -> [DVec3; 3] {

@@ -24,6 +24,22 @@ const LEAST_CELL: f64 = 1e-9;
 /// Beyond this, the binomials of a curve's squared distance could overflow.
 const MOST_DEGREE: usize = 128;
 
+/// A quick search looks at no more cells than this. Only where a surface folds onto itself does it want more, and a
+/// whole line of points is then about as near.
+const QUICK_CELLS: usize = 64;
+
+/// A search starts this fraction of its span inside the sides, where a pole or a corner cannot hold it.
+const INSET: f64 = 0.01;
+
+/// How a span is searched.
+#[derive(Clone, Copy)]
+pub(super) enum Effort {
+    /// For the very nearest point, from any distance.
+    Exact,
+    /// For a target on or near the surface, and a point within this distance will do.
+    Quick(f64),
+}
+
 /// Finds nearest points on one surface or curve.
 pub struct Projector<'a> {
     surface: Cow<'a, Surface>,
@@ -72,7 +88,7 @@ impl<'a> Projector<'a> {
         let (mut uv, mut least) = (self.surface.domain()[0], f64::INFINITY);
         self.tree.nearest(target, 0.0, |index| {
             let spans = self.spans[index];
-            let found = search(&self.surface.patch(spans, target), self.height, least);
+            let found = search(&self.surface.patch(spans, target), self.height, least, Effort::Exact);
             if let Some((at, squared)) = found.filter(|foot| foot.1 < least) {
                 let place = |axis: usize| {
                     let [low, high] = spans[axis].range;
@@ -89,8 +105,8 @@ impl<'a> Projector<'a> {
     }
 }
 
-/// The point of a patch that is nearest to the origin, unless it is plainly farther than `known`.
-fn search(patch: &Patch, height: f64, known: f64) -> Option<Foot> {
+/// The point of a patch that is nearest to the origin, unless its squared distance is plainly more than `known`.
+pub(super) fn search(patch: &Patch, height: f64, known: f64, effort: Effort) -> Option<Foot> {
     let whole = Cell::of(patch, height);
     let greatest = whole.ratios().fold(0.0, f64::max);
     let (tie, rounding) = (TIE * greatest, 4.0 * f64::EPSILON * greatest.sqrt());
@@ -98,9 +114,26 @@ fn search(patch: &Patch, height: f64, known: f64) -> Option<Foot> {
     if least > known + tie {
         return None;
     }
-    let (square, descend) = (whole.corners, |corners, start| descend(patch, corners, start, rounding));
-    let (mut best, mut open) = (descend(square, start), vec![whole]);
-    while let Some(cell) = open.pop() {
+    let (square, (enough, cells)) = (
+        whole.corners,
+        match effort {
+            Effort::Exact => (0.0, usize::MAX),
+            Effort::Quick(enough) => (enough, QUICK_CELLS),
+        },
+    );
+    let descend = |domain, start| {
+        let descent = Descent { domain, precision: rounding, enough, ..Descent::DEFAULT };
+        match effort {
+            Effort::Exact => descend_exactly(patch, descent, start),
+            Effort::Quick(_) => {
+                let (uv, offset) = patch.descend(&descent, start, DVec3::ZERO);
+                (uv, offset.length_squared())
+            }
+        }
+    };
+    let (mut best, mut open) = (descend(square, start.lerp(square[1] / 2.0, 2.0 * INSET)), vec![whole]);
+    for _ in 0..cells {
+        let Some(cell) = open.pop().filter(|_| best.1 > enough * enough) else { break };
         let (least, start) = cell.least();
         if least >= best.1.min(known) - tie {
             continue;
@@ -209,12 +242,12 @@ impl Cell {
 }
 
 /// The point of a part of the patch that is locally nearest to the origin.
-fn descend(patch: &Patch, domain: [DVec2; 2], start: DVec2, precision: f64) -> Foot {
+fn descend_exactly(patch: &Patch, descent: Descent, start: DVec2) -> Foot {
     let probe = |uv: DVec2| {
         let partials = patch.partials(uv, 2);
         SecondOrder(uv, [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)].map(|(a, b)| partials.get(a, b)))
     };
-    let descent = Descent { domain, precision, relative_precision: 0.0, steps: NEWTON_STEPS, ..Descent::DEFAULT };
+    let descent = Descent { relative_precision: 0.0, steps: NEWTON_STEPS, ..descent };
     let foot = descent.run(probe(start), probe);
     (foot.uv(), foot.offset().length_squared())
 }

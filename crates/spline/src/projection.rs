@@ -123,11 +123,17 @@ impl Curve {
 impl Patch {
     /// The uv and the point that are locally nearest to `target`, or any within `enough` of it, from the middle.
     pub fn project(&self, target: DVec3, enough: f64) -> (DVec2, DVec3) {
+        let (uv, offset) = self.descend(&Descent { enough, ..Descent::DEFAULT }, DVec2::splat(0.5), target);
+        (uv, target + offset)
+    }
+
+    /// Where a search by the tangents alone ends, and the offset from the target there.
+    pub(super) fn descend(&self, descent: &Descent, start: DVec2, target: DVec3) -> (DVec2, DVec3) {
         let probe = |uv: DVec2| {
             let [point, du, dv] = self.point_and_tangents(uv);
             (uv, [point - target, du, dv])
         };
-        let (uv, [offset, ..]) = Descent { enough, ..Descent::DEFAULT }.run(probe(DVec2::splat(0.5)), probe);
-        (uv, target + offset)
+        let (uv, [offset, ..]) = descent.run(probe(start), probe);
+        (uv, offset)
     }
 }
