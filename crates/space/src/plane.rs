@@ -29,7 +29,7 @@ impl Plane {
         let across = longest(&|offset| along.cross(offset)).filter(|across| across.length() > reach);
         let normal = across.map_or_else(|| along.any_orthonormal_vector(), DVec3::normalize);
         let upright = normal.abs().max_position();
-        let is_flat = points.clone().all(|point| (point - first).dot(normal).abs() <= reach);
+        let is_flat = lie_in_plane(points, first, normal, reach);
         Self::level(&bounds).or(is_flat.then_some(Self([(upright + 1) % 3, (upright + 2) % 3])))
     }
 
@@ -40,10 +40,22 @@ impl Plane {
     }
 }
 
+/// Whether all the points are within `reach` of the plane through `origin` that has this unit normal. If they are a
+/// control net, so is its surface.
+pub fn lie_in_plane(points: impl IntoIterator<Item = DVec3>, origin: DVec3, normal: DVec3, reach: f64) -> bool {
+    points.into_iter().all(|point| (point - origin).dot(normal).abs() <= reach)
+}
+
 /// Positive if the three turn anticlockwise, and 0 only if they lie exactly in line.
 pub fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
     let [a, b, c] = [a, b, c].map(|DVec2 { x, y }| robust::Coord { x, y });
     robust::orient2d(a, b, c)
+}
+
+/// Whether two segments cross at a point that is inside both.
+pub fn segments_cross([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> bool {
+    let is_apart = |p: f64, q: f64| p != 0.0 && q != 0.0 && (p > 0.0) != (q > 0.0);
+    is_apart(turn(a, b, c), turn(a, b, d)) && is_apart(turn(c, d, a), turn(c, d, b))
 }
 
 /// The corners by their indices, anticlockwise from the least, by Andrew's monotone chain.
