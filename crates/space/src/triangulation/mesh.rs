@@ -250,6 +250,17 @@ impl Mesh {
         count
     }
 
+    /// Lets [`Self::reach`] find at once each edge that there is already from a point to its successor. On a large mesh,
+    /// one pass in order is several times as quick as a search round each vertex.
+    pub fn point_spokes_at(&mut self, next: &[usize]) {
+        for half in 0..self.halves.len() {
+            let [from, to] = self.ends(half);
+            if next.get(from) == Some(&to) && self.halves[self.spokes[from]].twin != NONE {
+                self.spokes[from] = half;
+            }
+        }
+    }
+
     /// Makes an edge from one vertex to the first on the line to another, unless a side is in the way. `None` if the
     /// line runs clockwise along the hull.
     pub fn reach(&mut self, from: usize, to: usize) -> Option<Reach> {
@@ -297,6 +308,32 @@ impl Mesh {
             }
             crossed.push_back(half);
         }
+    }
+
+    /// The half-edges of each triangle that the sides wind round once, without visiting the others. `None` if they wind
+    /// round any place clockwise or twice. `open` has all the sides.
+    pub fn left_of(&self, mut open: Vec<usize>) -> Option<Vec<usize>> {
+        let (mut is_seen, mut found) = (vec![false; self.halves.len()], Vec::with_capacity(self.halves.len()));
+        while let Some(entry) = open.pop() {
+            if *is_seen.get(entry)? {
+                continue;
+            }
+            for half in self.round(self.round(entry).into_iter().min()?) {
+                is_seen[half] = true;
+                found.push(half);
+                match self.halves[half].count {
+                    0 => open.push(self.halves[half].twin),
+                    1 => {}
+                    _ => return None,
+                }
+            }
+        }
+        // Neighbours are now near each other in memory, which a mesher gains from. So they are in a convex polygon's own
+        // order, where nothing has been left out between them.
+        if found.len() == self.halves.len() {
+            found.as_chunks_mut::<3>().0.sort_unstable();
+        }
+        Some(found)
     }
 
     /// For each half-edge, how often the sides wind round its triangle. `None` unless they are closed loops.

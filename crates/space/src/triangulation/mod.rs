@@ -40,6 +40,7 @@ impl Triangulated {
     /// any place clockwise or twice.
     pub fn new(points: &[DVec2], next: &[usize]) -> Option<Self> {
         let (mut mesh, mut sides) = (Mesh::delaunay(points)?, Vec::with_capacity(next.len()));
+        mesh.point_spokes_at(next);
         for (from, &to) in next.iter().enumerate() {
             let (from, to) = (mesh.vertex_of[from], mesh.vertex_of[to]);
             match (from != to).then(|| mesh.reach(from, to))?? {
@@ -50,9 +51,7 @@ impl Triangulated {
                 _ => return None,
             }
         }
-        let windings = mesh.winding_numbers().filter(|all| all.iter().all(|winding| (0..=1).contains(winding)))?;
-        let (mut kept, mut numbers) = (Vec::with_capacity(windings.len()), vec![Self::NO_TWIN; windings.len()]);
-        kept.extend(mesh.enclosed(&windings).flatten());
+        let (kept, mut numbers) = (mesh.left_of(sides.clone())?, vec![Self::NO_TWIN; mesh.halves.len()]);
         kept.iter().zip(0..).for_each(|(&half, number)| numbers[half] = number);
         let mut corners: Vec<_> = kept.iter().map(|&half| mesh.halves[half].from as u32).collect();
         let twins = kept.iter().map(|&half| mesh.halves[half].twin);
@@ -60,7 +59,7 @@ impl Triangulated {
 
         let has_repeats = mesh.vertex_of.iter().enumerate().any(|(point, &vertex)| point != vertex);
         for (point, &side) in (0..).zip(&sides).filter(|_| has_repeats) {
-            let wedge = mesh.star(side).take_while(|&half| windings[half] != 0);
+            let wedge = mesh.star(side).take_while(|&half| numbers[half] != Self::NO_TWIN);
             wedge.for_each(|half| corners[numbers[half] as usize] = point);
         }
         Some(Self { corners, twins, has_repeats })
