@@ -56,10 +56,6 @@ def check(row: dict) -> tuple[int, str, list[str]]:
     return report["triangles"], line, [fault for fault, is_there in faults.items() if is_there]
 
 
-# The referee installs itself on first use, which two runs must not do at once.
-if referee:
-    subprocess.run(["bash", *referee, "--help"], stdout=subprocess.DEVNULL, check=True)
-
 rows = list(csv.DictReader(open(table), delimiter="\t"))
 ours, failed = 0, 0
 with ThreadPoolExecutor(2 if referee else 1) as pool:

@@ -1,7 +1,9 @@
 //! A uniform and an adaptive mesh that are alike in one respect, so that the other can be compared.
 
+use strum::{Display, EnumMessage, EnumString, IntoStaticStr, VariantArray};
 use web_time::Instant;
 
+use crate::choice::unknown_choice;
 use crate::{Error, Mesh, Method, Model, Options, Tolerance};
 
 /// Counts within this share of each other are equal enough, and the search for them has this many tries.
@@ -15,21 +17,8 @@ const LEAST_TOLERANCE: f64 = 1e-7;
 const DEFAULT_TOLERANCE: Tolerance = Tolerance::Relative(0.001);
 
 /// What the two meshes of [`Model::compare`] have in common.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumMessage,
-    strum::EnumString,
-    strum::IntoStaticStr,
-    strum::VariantArray,
-    strum::VariantNames,
-)]
-#[strum(serialize_all = "lowercase", parse_err_ty = crate::Error, parse_err_fn = crate::choice::unknown_choice::<Self>)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_choice::<Self>)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub enum Equal {
     /// The same tolerance

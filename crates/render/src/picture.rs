@@ -3,7 +3,9 @@
 use std::str::FromStr;
 
 use glam::DVec3;
+use loftsman_core::internal::unknown_choice;
 use loftsman_core::{Error, Model};
+use strum::{Display, EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use super::Section;
 
@@ -14,20 +16,8 @@ const MOST_STRIPES: u32 = 10_000;
 const MOST_EXPLODED: f64 = 1000.0;
 
 /// A side to look at the model from.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumMessage,
-    strum::EnumString,
-    strum::IntoStaticStr,
-    strum::VariantArray,
-    strum::VariantNames,
-)]
-#[strum(serialize_all = "lowercase", parse_err_ty = loftsman_core::Error, parse_err_fn = loftsman_core::internal::unknown_choice::<Self>)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_choice::<Self>)]
 #[non_exhaustive]
 pub enum View {
     /// With +x to the right
@@ -47,21 +37,8 @@ pub enum View {
 }
 
 /// What colours the surface.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumMessage,
-    strum::EnumString,
-    strum::IntoStaticStr,
-    strum::VariantArray,
-    strum::VariantNames,
-)]
-#[strum(serialize_all = "lowercase", parse_err_ty = loftsman_core::Error, parse_err_fn = loftsman_core::internal::unknown_choice::<Self>)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_choice::<Self>)]
 #[non_exhaustive]
 pub enum Shading {
     /// Glazed porcelain under studio light
@@ -86,21 +63,8 @@ pub enum Shading {
 }
 
 /// Where a pixel's normal comes from.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumMessage,
-    strum::EnumString,
-    strum::IntoStaticStr,
-    strum::VariantArray,
-    strum::VariantNames,
-)]
-#[strum(serialize_all = "lowercase", parse_err_ty = loftsman_core::Error, parse_err_fn = loftsman_core::internal::unknown_choice::<Self>)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_choice::<Self>)]
 #[non_exhaustive]
 pub enum Normals {
     /// From the surface itself, where the pixel's ray meets it

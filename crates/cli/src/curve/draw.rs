@@ -3,8 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use loftsman_core::Error;
 use loftsman_core::curves::{Kind, Sketch};
-use loftsman_core::{Code, Diagnostic, Error};
 use loftsman_render::plot::{Layer, Plot};
 use loftsman_spline::Parameters;
 
@@ -64,14 +64,9 @@ impl Plotting {
         if self.label.len() > all.len() {
             return Err(super::misuse(format!("there are {} labels for {} curves", self.label.len(), all.len())));
         }
-        for (index, Given { name, mut sketch, mut curve }) in all.into_iter().enumerate() {
+        for (index, Given { name, mut sketch, .. }) in all.into_iter().enumerate() {
             if let Some(parameters) = &self.parameters {
                 sketch = Sketch { kind: Kind::Interpolating(parameters.clone()), ..sketch };
-                curve = sketch.curve().map_err(|cause| Error::format(&name, cause))?;
-            }
-            if curve.points().iter().any(|point| point.z != curve.points()[0].z) {
-                let detail = "the plot leaves out z; `loftsman render` and `view` show a curve in space";
-                diagnostics::warn(Diagnostic::new(Code::LeftOut, detail).in_file(&name));
             }
             let name: String = self
                 .label
@@ -89,7 +84,8 @@ impl Plotting {
         plot.layers = self.show.iter().copied().chain(implied.into_iter().flatten()).collect();
         (plot.at, plot.depth) = (self.at, self.depth.unwrap_or(plot.depth));
         let named: Vec<(&str, &Sketch)> = named.iter().map(|(name, sketch)| (&name[..], sketch)).collect();
-        plot.write_sketches(&named, &self.output)
+        plot.write_sketches(&named, &self.output)?.into_iter().for_each(diagnostics::of_writer);
+        Ok(())
     }
 }
 

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use strum::{Display, EnumMessage, EnumString, IntoStaticStr, VariantArray};
+
 use super::{Model, Part};
 use crate::Error;
+use crate::choice::unknown_choice;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::scene::{Instance, Node, PartId, Scene, Selection};
 
@@ -11,20 +14,8 @@ use crate::scene::{Instance, Node, PartId, Scene, Selection};
 const NAMES_OFFERED: usize = 8;
 
 /// What [`Model::split`] makes a model of.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumMessage,
-    strum::EnumString,
-    strum::IntoStaticStr,
-    strum::VariantArray,
-    strum::VariantNames,
-)]
-#[strum(serialize_all = "lowercase", parse_err_ty = crate::Error, parse_err_fn = crate::choice::unknown_choice::<Self>)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_choice::<Self>)]
 #[non_exhaustive]
 pub enum Split {
     /// Each part once, in its own coordinates.

@@ -20,9 +20,11 @@ mod page;
 use std::path::Path;
 
 use loftsman_core::curves::{Kind, Sketch};
-use loftsman_core::{Error, Output};
+use loftsman_core::internal::unknown_choice;
+use loftsman_core::{Code, Diagnostic, Error, Output};
 use loftsman_spline::bezier::mix;
 use loftsman_spline::{Basis, Curve};
+use strum::{Display, EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use self::page::Page;
 #[doc(hidden)]
@@ -36,20 +38,8 @@ pub use self::{
 const HIGHEST_DEGREE: usize = 500;
 
 /// Something that is drawn with the curves.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    strum::Display,
-    strum::EnumMessage,
-    strum::EnumString,
-    strum::IntoStaticStr,
-    strum::VariantArray,
-    strum::VariantNames,
-)]
-#[strum(serialize_all = "lowercase", parse_err_ty = loftsman_core::Error, parse_err_fn = loftsman_core::internal::unknown_choice::<Self>)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumMessage, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_choice::<Self>)]
 #[non_exhaustive]
 pub enum Layer {
     /// The control points and the lines between them
@@ -107,19 +97,27 @@ impl Plot {
     }
 
     /// As [`Self::write_curves`], for curves as they were given. One that interpolates shows the points that it passes
-    /// through, in place of its control polygon.
+    /// through, in place of its control polygon. It gives a warning for each curve whose z the plot leaves out.
     ///
     /// # Errors
     ///
     /// As for [`Self::write_curves`], or if a sketch makes no curve.
-    pub fn write_sketches(&self, sketches: &[(&str, &Sketch)], path: impl AsRef<Path>) -> Result<(), Error> {
+    pub fn write_sketches(
+        &self,
+        sketches: &[(&str, &Sketch)],
+        path: impl AsRef<Path>,
+    ) -> Result<Vec<Diagnostic>, Error> {
         let trace = |(index, &(name, sketch)): (usize, &(&str, &Sketch))| {
             let curve = sketch.curve().map_err(|cause| Error::format(name, cause))?;
             let through = matches!(sketch.kind, Kind::Interpolating(_)).then(|| sketch.points.clone());
             Ok(Trace { name: name.into(), colour: colour_of(index), curve, through })
         };
         let traces = sketches.iter().enumerate().map(trace).collect::<Result<Vec<_>, Error>>()?;
-        self.write_traces(&traces, 0.5, Output::File(path.as_ref()))
+        self.write_traces(&traces, 0.5, Output::File(path.as_ref()))?;
+        let is_spatial = |trace: &&Trace| trace.curve.points().iter().any(|point| point.z != trace.curve.points()[0].z);
+        let detail = "the plot leaves out z; `render` and `view` show a curve in space";
+        let warning = |trace: &Trace| Diagnostic::new(Code::LeftOut, detail).in_file(&trace.name);
+        Ok(traces.iter().filter(is_spatial).map(warning).collect())
     }
 
     /// Without [`Self::at`], the shells are at `share` of each curve's domain.

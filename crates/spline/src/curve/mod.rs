@@ -81,7 +81,6 @@ impl Curve {
     }
 
     /// Its kind and degree in words. Only the caller can know whether it was made to pass through points.
-    #[doc(hidden)]
     pub fn description(&self, interpolates: bool) -> String {
         let kind = match (interpolates, self.weights().is_some(), self.is_bezier()) {
             (true, ..) => "Interpolating curve",
@@ -93,8 +92,11 @@ impl Curve {
         format!("{kind} of degree {}", self.knots.degree())
     }
 
-    /// A Bézier curve goes on beyond its domain, but a B-spline has no one way to.
-    #[doc(hidden)]
+    /// Whether it has a point at `t`. A Bézier curve goes on beyond its domain, but a B-spline has no one way to.
+    ///
+    /// # Errors
+    ///
+    /// If it is a B-spline, and `t` is outside its domain.
     pub fn check_parameter(&self, t: f64) -> Result<(), SplineError> {
         let domain @ [start, end] = self.knots.domain();
         if self.is_bezier() || (start..=end).contains(&t) { Ok(()) } else { Err(SplineError::NotInside { t, domain }) }
