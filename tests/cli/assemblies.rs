@@ -108,3 +108,14 @@ fn flags_that_cannot_apply_are_refused() {
     }
     assert!(shell.files().is_empty());
 }
+
+#[test]
+fn a_file_that_an_assembly_refers_to_is_an_input_too() {
+    let shell = Shell::new();
+    for name in ["external_assembly.step", "external_part.step"] {
+        fs::write(shell.0.path().join(name), case(name)).unwrap();
+    }
+    let outcome = shell.run("convert external_assembly.step -o ./external_part.step");
+    assert!(outcome.status == 2 && outcome.errors.contains("this is an input"), "{}", outcome.errors);
+    assert_eq!(fs::read_to_string(shell.0.path().join("external_part.step")).unwrap(), case("external_part.step"));
+}

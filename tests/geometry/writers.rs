@@ -58,12 +58,28 @@ fn an_obj_in_memory_has_its_materials_beside_it() {
     );
     let output = Output::Memory(Path::new("nowhere/pins.obj"), &mut files);
     Writer::default().write_with_progress(&mesh, MeshFormat::Obj, output, &Progress::default()).unwrap();
-    let [(library, materials), (name, text)] = &files[..] else { panic!("{} files", files.len()) };
+    let [(name, text), (library, materials)] = &files[..] else { panic!("{} files", files.len()) };
     assert_eq!((&library[..], &name[..]), ("pins.mtl", "pins.obj"));
     assert!(
         String::from_utf8_lossy(text).contains("mtllib pins.mtl")
             && String::from_utf8_lossy(materials).contains("Kd 1")
     );
+}
+
+#[test]
+fn the_materials_of_an_obj_replace_no_file_and_appear_only_with_it() {
+    let mesh = loftsman::parse(crate::cad::PINS.as_bytes(), "pins").unwrap().tessellate(&Options::default()).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (|name: &str| folder.path().join(name), |path| std::fs::read_to_string(path).unwrap());
+    std::fs::write(path("a_b.mtl"), "newmtl mine").unwrap();
+    // The second and third find the same materials there already.
+    for name in ["a_b.obj", "a_b.obj", "a b.obj"] {
+        mesh.write(path(name)).unwrap();
+        assert!(text(path(name)).contains("mtllib a_b-2.mtl\n") && text(path("a_b-2.mtl")).contains("Kd 1"));
+    }
+    std::fs::create_dir(path("folder.obj")).unwrap();
+    assert!(mesh.write(path("folder.obj")).is_err());
+    assert_eq!((text(path("a_b.mtl")), std::fs::read_dir(&folder).unwrap().count()), ("newmtl mine".into(), 5));
 }
 
 #[test]

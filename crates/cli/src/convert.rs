@@ -29,6 +29,7 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { models, output, json, reading }: &Arguments) -> Result<Done, Error> {
     input::check_is_not_an_input(output, models)?;
     let model = input::load_all(models, reading)?;
+    input::check_is_not_an_input(output, model.files())?;
     let Saved { faces, skipped_faces, diagnostics, .. } = model.write(output)?;
     diagnostics.into_iter().for_each(diagnostics::of_writer);
     let curves = model.curves().len();

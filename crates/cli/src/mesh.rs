@@ -88,6 +88,7 @@ impl<'a> Job<'a> {
     fn whole(&self, names: &[PathBuf], output: Option<&Path>) -> Result<Meshed, Error> {
         output.iter().try_for_each(|output| input::check_is_not_an_input(output, names))?;
         let (model, read) = self.load(names)?;
+        output.iter().try_for_each(|output| input::check_is_not_an_input(output, model.files()))?;
         self.mesh(names, &model, read, output)
     }
 
@@ -101,11 +102,12 @@ impl<'a> Job<'a> {
             let detail = format!("the model's curves ({count}) belong to no part, and are in none of the files");
             diagnostics::warn(Diagnostic::new(Code::LeftOut, detail));
         }
+        let inputs = [names, model.files()].concat();
         // A missing part counts against the first file, as the time to read does.
         let mut lacks_part = model.lacks_part();
         for (name, piece) in model.split(split) {
             let output = batch.output_for(input, name);
-            let meshed = input::check_is_not_an_input(&output, names)
+            let meshed = input::check_is_not_an_input(&output, &inputs)
                 .and_then(|()| self.mesh(names, &piece, std::mem::take(&mut read), Some(&output)));
             let finish = |mut meshed: Meshed| {
                 meshed.is_flawed |= std::mem::take(&mut lacks_part);

@@ -51,12 +51,40 @@ impl<'a> Output<'a> {
         Ok(())
     }
 
-    /// The same kind of output under another name; `None` for a stream.
-    pub(super) fn renamed<'b>(&'b mut self, path: &'b Path) -> Option<Output<'b>> {
+    /// Writes a file that refers to a second one, whose name `contents` is given. Nobody chose that name, so it is the first
+    /// of `names` that is free or holds `companion` already. If writing fails, neither file appears.
+    pub(super) fn write_with_companion(
+        self,
+        mut names: impl Iterator<Item = String>,
+        companion: &[u8],
+        progress: &Progress,
+        contents: impl FnOnce(Option<&str>, &mut Sink) -> io::Result<()>,
+    ) -> Result<(), Error> {
         match self {
-            Self::File(_) => Some(Output::File(path)),
-            Self::Stream(_) => None,
-            Self::Memory(_, files) => Some(Output::Memory(path, files)),
+            Self::Stream(_) => self.write(progress, |sink| contents(None, sink)),
+            Self::Memory(path, files) => {
+                let name = names.next().unwrap_or_default();
+                Output::Memory(path, files).write(progress, |sink| contents(Some(&name), sink))?;
+                files.push((name, companion.into()));
+                Ok(())
+            }
+            Self::File(path) => {
+                let is_free = |file: &Path| file.symlink_metadata().is_err();
+                let name = names.find(|name| {
+                    let file = path.with_file_name(name);
+                    is_free(&file) || holds(&file, companion)
+                });
+                let (file, mut is_made) = (path.with_file_name(name.as_deref().unwrap_or_default()), false);
+                let written = self.write(progress, |sink| {
+                    contents(name.as_deref(), sink).and_then(|()| sink.flush())?;
+                    if is_free(&file) {
+                        replace(&file, |out| out.write_all(companion))?;
+                        is_made = true;
+                    }
+                    Ok(())
+                });
+                written.inspect_err(|_| _ = is_made.then(|| fs::remove_file(&file)))
+            }
         }
     }
 
@@ -88,6 +116,11 @@ impl<'a> Output<'a> {
         };
         written.map_err(|cause| if progress.is_cancelled() { Error::Cancelled } else { Error::io(name, cause) })
     }
+}
+
+fn holds(file: &Path, contents: &[u8]) -> bool {
+    file.metadata().is_ok_and(|found| found.is_file() && found.len() == contents.len() as u64)
+        && fs::read(file).is_ok_and(|found| found == contents)
 }
 
 /// The contents go to a new file beside `path`, which takes its place only when it is complete.

@@ -1,7 +1,7 @@
 //! Reads a model from bytes, a file, an archive or a folder.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::cad::Location;
 use super::folder::{self, Archive, Disk, Folder, Place};
@@ -46,11 +46,14 @@ impl Reader {
     pub fn read_with_progress(&self, path: impl AsRef<Path>, progress: &Progress) -> Result<Model, Error> {
         let path = path.as_ref();
         let place = |path: &Path| vec![path.file_name().unwrap_or_default().to_string_lossy().into_owned()];
-        let read_file = |path: &Path| {
+        let read_file = |path: &Path| -> Result<Found, Error> {
             let (bytes, place) = (bytes::of_file(path).map_err(|cause| Error::io(path, cause))?, place(path));
             let disk = path.parent().and_then(Disk::new);
             let location = disk.as_ref().map(|folder| Location { folder, place: &place });
-            self.unpack(&bytes, &path.display().to_string(), location, progress)
+            let (mut model, others) = self.unpack(&bytes, &path.display().to_string(), location, progress)?;
+            let beside = others.iter().map(|place| path.with_file_name(PathBuf::from_iter(place)));
+            model.files = std::iter::once(path.into()).chain(beside).collect();
+            Ok((model, others))
         };
         self.watched(progress, || {
             if !path.is_dir() {

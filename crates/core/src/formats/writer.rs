@@ -15,7 +15,8 @@ use crate::{Code, Diagnostic, Error, Mesh, Options, Progress, Written};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MeshFormat {
-    /// Text, with every digit, and an object for each instance. A file with colours gets an `.mtl` beside it.
+    /// Text, with every digit, and an object for each instance. A file with colours gets an `.mtl` beside it, which
+    /// never replaces another.
     Obj,
     /// Binary, with positions in `f64`, and each triangle's face and colour.
     Ply,
@@ -113,20 +114,20 @@ impl Writer {
         &self,
         mesh: &Mesh,
         format: MeshFormat,
-        mut output: Output,
+        output: Output,
         progress: &Progress,
     ) -> Result<Written, Error> {
         self.check(format)?;
         output.check()?;
         let encoder = Encoder::new(self, mesh, format, &output)?;
-        let path = output.path().filter(|_| format == MeshFormat::Obj && mesh.has_colours());
-        let library = path.map(obj::library_name);
-        if let Some(path) = path.zip(library.as_ref()).map(|(path, library)| path.with_file_name(library))
-            && let Some(materials) = output.renamed(&path)
-        {
-            materials.write(progress, |sink| obj::write_materials(mesh, sink))?;
+        if format == MeshFormat::Obj && mesh.has_colours() {
+            let (names, mut materials) = (obj::library_names(output.name()), Vec::new());
+            Output::Stream(&mut materials).write(progress, |sink| obj::write_materials(mesh, sink))?;
+            output.write_with_companion(names, &materials, progress, |library, sink| encoder.encode(library, sink))?;
+        } else {
+            output.write(progress, |sink| encoder.encode(None, sink))?;
         }
-        output.write(progress, |sink| encoder.encode(library.as_deref(), sink)).map(|()| encoder.written)
+        Ok(encoder.written)
     }
 
     /// Writing checks this too. Call it to find out before meshing.

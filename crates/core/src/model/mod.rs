@@ -22,6 +22,7 @@ pub mod topology;
 mod trim;
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use brep::{Brep, Coedge, Edge, EdgeId, Pcurve, Side, Subface, VertexId};
@@ -62,6 +63,8 @@ pub struct Model {
     /// The distance that it was read to be sewn within, if the caller chose one.
     pub(crate) stitch: Option<f64>,
     #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub(crate) files: Vec<PathBuf>,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     faces: Cached<Vec<Face>>,
     #[cfg_attr(feature = "snapshot", serde(skip))]
     bounds: Cached<Bounds>,
@@ -90,6 +93,7 @@ impl Model {
             format: None,
             diagnostics: Vec::new(),
             stitch: None,
+            files: Vec::new(),
             faces: Cached::default(),
             bounds: Cached::default(),
         }
@@ -145,6 +149,7 @@ impl Model {
             self.add_polygons(&part.polygons);
         }
         self.curves.extend(other.curves);
+        self.files.extend(other.files);
         self.diagnostics.extend(other.diagnostics.into_iter().chain(doubt));
         (self.faces, self.bounds) = Default::default();
     }
@@ -266,6 +271,11 @@ impl Model {
     /// The name of the format that it was read from, such as `step`.
     pub fn format(&self) -> Option<&str> {
         self.format.as_deref()
+    }
+
+    /// The files on disk that it was read from, with those that its assembly refers to.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// One diagnostic for each face that could not be read. A mesh of the model has these among its own.

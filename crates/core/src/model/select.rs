@@ -70,8 +70,8 @@ impl Model {
         }
         let (scene, is_used) = self.scene.retain(is_kept, self.parts.len());
         let parts = self.parts.into_iter().zip(&is_used).filter_map(|(part, is_used)| is_used.then_some(part));
-        let Self { curves, format, diagnostics, stitch, .. } = self;
-        (Self { curves, format, diagnostics, stitch, ..Self::of_parts(scene, parts.collect()) }, is_used)
+        let Self { curves, format, diagnostics, stitch, files, .. } = self;
+        (Self { curves, format, diagnostics, stitch, files, ..Self::of_parts(scene, parts.collect()) }, is_used)
     }
 
     /// A model of each part or of each instance, with its name. That is empty if it has none, and may be another's too.

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use glam::{DVec3, DVec4};
 use loftsman_spline::MAX_COORDINATE;
 pub(super) use write::write_model;
-pub(super) use write_mesh::{library_name, write, write_materials};
+pub(super) use write_mesh::{library_names, write, write_materials};
 
 use self::free_form::FreeForm;
 use self::polygons::Polygons;

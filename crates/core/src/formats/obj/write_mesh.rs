@@ -52,9 +52,10 @@ impl Numbering {
     }
 }
 
-/// The name of the materials beside an OBJ. It is one word, since `mtllib` takes a list.
-pub(in crate::formats) fn library_name(path: &Path) -> String {
-    names::word(&format!("{}.mtl", path.file_stem().unwrap_or_default().to_string_lossy()))
+/// The names that the materials beside an OBJ may have, from the best. Each is one word, since `mtllib` takes a list.
+pub(in crate::formats) fn library_names(path: &Path) -> impl Iterator<Item = String> {
+    let stem = names::word(&path.file_stem().unwrap_or_default().to_string_lossy());
+    (1..).map(move |count| if count == 1 { format!("{stem}.mtl") } else { format!("{stem}-{count}.mtl") })
 }
 
 fn material(colour: Option<Colour>) -> String {
