@@ -46,6 +46,7 @@ impl Progress {
     /// cancels it. The calls come from the threads that do the work, often, so keep them short.
     ///
     /// ```
+    /// # use loftsman_core as loftsman;
     /// use std::ops::ControlFlow;
     /// use loftsman::{Error, Model, Options, Progress};
     ///

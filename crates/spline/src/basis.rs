@@ -5,6 +5,7 @@ use super::{Knots, SplineError};
 /// Unlike [`Knots`], it needs no stretch on which they add up to 1, so it may be a single function.
 ///
 /// ```
+/// # mod loftsman { pub use {glam::*, loftsman_spline as spline}; }
 /// let quadratic = loftsman::spline::Basis::new(2, [0.0, 3.0, 4.0, 6.0])?;
 /// assert_eq!(quadratic.values(3.0), [0.75]);
 /// # Ok::<(), loftsman::spline::SplineError>(())

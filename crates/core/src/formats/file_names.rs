@@ -9,6 +9,7 @@ use super::names::{Unique, replaced};
 /// it cannot lead out of the folder, or be a device's on Windows.
 ///
 /// ```
+/// # use loftsman_core as loftsman;
 /// use std::path::Path;
 ///
 /// let mut names = loftsman::FileNames::new("meshes", "stl", &[]);

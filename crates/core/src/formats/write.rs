@@ -75,6 +75,7 @@ impl ModelFormat {
     /// refuse a shape that they cannot hold.
     ///
     /// ```
+    /// # use loftsman_core as loftsman;
     /// use loftsman::{Code, Model, ModelFormat};
     /// let said = ModelFormat::Step.diagnostics(&Model::built_in("teapot").unwrap());
     /// assert_eq!(said[0].code, Code::AssumedUnit);

@@ -52,6 +52,7 @@ impl MeshFormat {
 /// How a mesh is written. [`Mesh::write`] uses the default. A setting that is not for the format is refused.
 ///
 /// ```
+/// # use loftsman_core as loftsman;
 /// use loftsman::{MeshFormat, Model, Options, Writer};
 ///
 /// let (mut writer, mut bytes) = (Writer::default(), Vec::new());
@@ -215,6 +216,7 @@ impl Mesh {
     /// As [`Self::write`], to any writer. An OBJ then names its materials, by their colours, and has no file of them.
     ///
     /// ```
+    /// # use loftsman_core as loftsman;
     /// use loftsman::{MeshFormat, Model, Options};
     ///
     /// let (mesh, mut bytes) = (Model::built_in("patch").unwrap().tessellate(&Options::segments(1))?, Vec::new());

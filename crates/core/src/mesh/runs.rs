@@ -49,6 +49,7 @@ impl Mesh {
     /// The runs of a part's triangles that have a colour of their own, in order. All others take [`Instance::colour`].
     ///
     /// ```
+    /// # use loftsman_core as loftsman;
     /// # std::env::set_current_dir("../..").unwrap();
     /// let mesh = loftsman::read("tests/cases/cad/pins.step")?.tessellate(&Default::default())?;
     /// let part = mesh.scene().instances()[0].part();

@@ -278,6 +278,7 @@ impl Model {
     /// Those of all instances together.
     ///
     /// ```
+    /// # use loftsman_core as loftsman;
     /// # std::env::set_current_dir("../..").unwrap();
     /// let pins = loftsman::read("tests/cases/cad/pins.step")?.mass_properties();
     /// assert!((pins.volume.unwrap() / 25.4f64.powi(3) - 6.0 * std::f64::consts::PI).abs() < 1e-6);

@@ -10,6 +10,7 @@ use crate::scene::{Colour, Instance, MAX_NESTING, Node, NodeId, PartId, Scene, U
 /// Makes an assembly. A part is stored and meshed once, however often it is placed.
 ///
 /// ```
+/// # use loftsman_core as loftsman;
 /// use loftsman::{Colour, DAffine3, DVec3, Model, Node, Scene, SceneBuilder};
 ///
 /// let mut builder = SceneBuilder::default();

@@ -28,6 +28,7 @@ impl Model {
     /// The model with only the instances that are chosen. Their faces are numbered anew.
     ///
     /// ```
+    /// # use loftsman_core as loftsman;
     /// # std::env::set_current_dir("../..").unwrap();
     /// let mut selection = loftsman::Selection::default();
     /// selection.only.push("Stift*".into());

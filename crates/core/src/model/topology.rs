@@ -4,6 +4,7 @@
 //! cut into several where a seam or a crease ends on it, and each of those keeps its [`Edge::entity`].
 //!
 //! ```
+//! # use loftsman_core as loftsman;
 //! use loftsman::Model;
 //!
 //! let teapot = Model::built_in("teapot").unwrap();

@@ -133,6 +133,7 @@ pub struct FaceRun {
 /// A tree of nodes whose leaves place parts.
 ///
 /// ```
+/// # use loftsman_core as loftsman;
 /// # std::env::set_current_dir("../..").unwrap();
 /// let model = loftsman::read("tests/cases/cad/pins.step")?;
 /// let [first, second] = model.scene().instances() else { panic!() };

@@ -60,6 +60,7 @@ impl FromStr for Tolerance {
 /// an angle of 20° give a mesh that looks smooth.
 ///
 /// ```
+/// # use loftsman_core as loftsman;
 /// use loftsman::{Method, Options};
 ///
 /// let mut options = Options::tolerance(0.01);

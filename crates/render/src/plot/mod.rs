@@ -1,6 +1,7 @@
 //! Plots of curves and of basis functions, as SVG or PNG. They need no graphics adapter.
 //!
 //! ```no_run
+//! # mod loftsman { pub use {loftsman_core::*, loftsman_render::plot, loftsman_spline as spline}; }
 //! use loftsman::{DVec3, plot::{Layer, Plot}, spline::Curve};
 //!
 //! let arch = Curve::bezier([DVec3::ZERO, DVec3::new(1.0, 2.0, 0.0), DVec3::X * 2.0])?;
