@@ -181,7 +181,7 @@ impl<'a> Encoder<'a> {
             written.diagnostics.push(Diagnostic::new(Code::Assumed, detail));
         }
         if format == MeshFormat::ThreeMf && mesh.scene.unit().is_none() {
-            let detail = "the model has no unit and 3MF needs one, so it says mm; give a unit when it is read";
+            let detail = "the model has no unit and 3MF needs one, so it says mm; the option `unit` names another";
             written.diagnostics.push(Diagnostic::new(Code::AssumedUnit, detail));
         }
         let file = output.path().map(|path| path.display().to_string());
