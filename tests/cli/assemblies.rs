@@ -101,9 +101,15 @@ fn a_folder_is_its_models_and_a_missing_part_is_a_shortfall() {
 #[test]
 fn flags_that_cannot_apply_are_refused() {
     let shell = Shell::new();
-    for flags in
-        ["--part Nut", "--split parts", "--ascii -o a.glb", "--edges -o a.stl", "--up 0,0,0 -o a.glb", "--unit yd"]
-    {
+    for flags in [
+        "--part Nut",
+        "--split parts",
+        "--ascii -o a.glb",
+        "--edges -o a.stl",
+        "--up 0,0,0 -o a.glb",
+        "--up 0,0,0",
+        "--unit yd",
+    ] {
         assert_eq!(shell.run(&format!("mesh {RIG} {flags}")).status, 2, "{flags}");
     }
     assert!(shell.files().is_empty());

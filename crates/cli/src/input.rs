@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use loftsman_core::{Code, Diagnostic, Error, Model, Output, Phase, Progress, Reader, models_in};
+use rustc_hash::FxHashSet;
 
 use super::diagnostics::warn;
 use super::flags::Reading;
@@ -140,17 +141,33 @@ pub(super) fn check_has_surface(model: &Model, names: &[PathBuf]) -> Result<(), 
 }
 
 pub(super) fn check_is_not_an_input(output: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
-    let Ok(target) = output.canonicalize() else { return Ok(()) };
-    let source = |input: &PathBuf| {
-        if input == Path::new("-") { Path::new("/dev/stdin").canonicalize() } else { input.canonicalize() }
-    };
-    if unfolded(inputs).iter().any(|input| source(input).is_ok_and(|source| source == target)) {
-        return Err(Error::Options(format!(
-            "{}: this is an input; choose another name for the output",
-            output.display()
-        )));
+    Inputs::new(inputs).check_output(output)
+}
+
+/// The files that no output may replace. They are resolved once, when an output is first found to exist.
+pub(super) struct Inputs<'a> {
+    names: &'a [PathBuf],
+    files: OnceLock<FxHashSet<PathBuf>>,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(names: &'a [PathBuf]) -> Self {
+        Self { names, files: OnceLock::new() }
     }
-    Output::File(output).check()
+
+    pub fn check_output(&self, output: &Path) -> Result<(), Error> {
+        let Ok(target) = output.canonicalize() else { return Ok(()) };
+        let source = |input: &PathBuf| {
+            if input == Path::new("-") { Path::new("/dev/stdin").canonicalize() } else { input.canonicalize() }
+        };
+        if self.files.get_or_init(|| unfolded(self.names).iter().flat_map(source).collect()).contains(&target) {
+            return Err(Error::Options(format!(
+                "{}: this is an input; choose another name for the output",
+                output.display()
+            )));
+        }
+        Output::File(output).check()
+    }
 }
 
 #[cfg(feature = "render")]

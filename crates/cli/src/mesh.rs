@@ -73,7 +73,7 @@ impl<'a> Job<'a> {
         let mut writer = Writer::default();
         (writer.up, writer.edges) = (arguments.up, arguments.edges);
         (writer.quantize, writer.ascii) = (arguments.quantize, arguments.ascii);
-        format.iter().try_for_each(|&format| writer.check(format))?;
+        writer.check(format)?;
         let options = arguments.meshing.start_on_cpu()?;
         let options = format.map_or(options.clone(), |format| writer.options_for(format, &options));
         Ok(Self { reading: &arguments.reading, options, writer })
@@ -102,12 +102,14 @@ impl<'a> Job<'a> {
             let detail = format!("the model's curves ({count}) belong to no part, and are in none of the files");
             diagnostics::warn(Diagnostic::new(Code::LeftOut, detail));
         }
-        let inputs = [names, model.files()].concat();
+        let files = [names, model.files()].concat();
+        let inputs = input::Inputs::new(&files);
         // A missing part counts against the first file, as the time to read does.
         let mut lacks_part = model.lacks_part();
         for (name, piece) in model.split(split) {
             let output = batch.output_for(input, name);
-            let meshed = input::check_is_not_an_input(&output, &inputs)
+            let meshed = inputs
+                .check_output(&output)
                 .and_then(|()| self.mesh(names, &piece, std::mem::take(&mut read), Some(&output)));
             let finish = |mut meshed: Meshed| {
                 meshed.is_flawed |= std::mem::take(&mut lacks_part);

@@ -131,18 +131,20 @@ impl Writer {
         Ok(encoder.written)
     }
 
-    /// Writing checks this too. Call it to find out before meshing.
+    /// Writing checks this too. Call it to find out before meshing, with `None` if there is no format yet.
     ///
     /// # Errors
     ///
     /// If a setting is not for this format, or [`Self::up`] is no direction.
-    pub fn check(&self, format: MeshFormat) -> Result<(), Error> {
+    pub fn check(&self, format: impl Into<Option<MeshFormat>>) -> Result<(), Error> {
+        let format = format.into();
+        let is_none_of = |formats: &[MeshFormat]| format.is_some_and(|format| !formats.contains(&format));
         let for_gltf = [("edges", self.edges), ("quantize", self.quantize), ("up", self.up.is_some())];
         let complaint = if let Some(up) = self.up.filter(|up| up.try_normalize().is_none()) {
             format!("up must be a direction, not {},{},{}", up.x, up.y, up.z)
-        } else if self.ascii && !matches!(format, MeshFormat::Stl | MeshFormat::Obj) {
+        } else if self.ascii && is_none_of(&[MeshFormat::Stl, MeshFormat::Obj]) {
             "the option `ascii` is for .stl".into()
-        } else if let Some((name, _)) = for_gltf.iter().find(|(_, is_set)| *is_set && format != MeshFormat::Glb) {
+        } else if let Some((name, _)) = for_gltf.iter().find(|(_, is_set)| *is_set && is_none_of(&[MeshFormat::Glb])) {
             format!("the option `{name}` is for .glb")
         } else {
             return Ok(());

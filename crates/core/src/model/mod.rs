@@ -356,8 +356,7 @@ impl Model {
     #[doc(hidden)]
     pub fn outline(&self, face: usize) -> Vec<Curve> {
         let Some((instance, part, face)) = self.locate(face) else { return Vec::new() };
-        let coedges = part.brep().subfaces[part.brep().subfaces_of(face)].iter().flat_map(|subface| &subface.boundary);
-        let edges = coedges.filter_map(|coedge| Some(&part.brep().edges[coedge.edge?.index()].curve));
+        let edges = part.topology().boundary(face).map(|coedge| coedge.edge.curve());
         edges
             .chain(&part.faces[face].outline)
             .filter_map(|curve| curve.mapped(|point| instance.place(point)).ok())

@@ -328,8 +328,8 @@ impl Mesh {
                 }
             }
         }
-        // Neighbours are now near each other in memory, which a mesher gains from. So they are in a convex polygon's own
-        // order, where nothing has been left out between them.
+        // In this order, neighbours are near each other in memory, which a mesher gains from on a plate with many holes.
+        // A convex polygon keeps `delaunator`'s order, on which the meshes of untrimmed faces depend.
         if found.len() == self.halves.len() {
             found.as_chunks_mut::<3>().0.sort_unstable();
         }
